@@ -1,0 +1,1 @@
+"""The built-in solvers. Each registers through the `wmnplanner.solvers` entry points."""

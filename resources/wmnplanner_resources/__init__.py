@@ -1,0 +1,1 @@
+"""Files that ship with WMN Planner: catalogue, examples, report template and icon."""

@@ -1,0 +1,104 @@
+"""Reading and writing that every format shares: limits, clear errors, and saves that are all or nothing."""
+
+import json
+import os
+import secrets
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from wmnplanner.formats.encodings import decode_text
+from wmnplanner.model import InputError, limits
+from wmnplanner.model.errors import explain
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Turn what goes wrong inside into one `InputError` that starts with the file's name."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(f"{path.name}: "):
+            raise
+        raise InputError(f"{path.name}: {error}") from None
+    except ValidationError as error:
+        raise InputError(f"{path.name}: {explain(error)}") from None
+    except OSError as error:
+        raise InputError(f"{path.name}: {error.strerror or error}") from None
+
+
+def check_readable(path: Path) -> None:
+    """Refuse a file that is missing, empty or past the size limit, without reading it."""
+    if path.is_dir():
+        raise InputError("this is a folder, not a file")
+    if not path.exists():
+        raise InputError(f"no such file in {path.absolute().parent}")
+    size = path.stat().st_size
+    if size == 0:
+        raise InputError("the file is empty")
+    if size > limits.MAX_FILE_BYTES:
+        raise InputError(f"the file is {size / 1e6:,.0f} MB, past the limit of {limits.MAX_FILE_BYTES / 1e6:.0f} MB")
+
+
+def read_bytes(path: Path) -> bytes:
+    check_readable(path)
+    return path.read_bytes()
+
+
+@contextmanager
+def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
+    """A zip within the limits. Members are read into memory by name, never extracted, so none can escape."""
+    check_readable(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            # zipfile never gives more of a member than its declared size.
+            size = sum(member.file_size for member in archive.infolist())
+            if size > limits.MAX_UNZIPPED_BYTES:
+                limit_gb = limits.MAX_UNZIPPED_BYTES / 1e9
+                raise InputError(f"it unzips to {size / 1e9:,.1f} GB, past the limit of {limit_gb:g} GB")
+            if any(member.flag_bits & 1 for member in archive.infolist()):
+                raise InputError("the file is protected by a password")
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
+        raise InputError(f"the file is damaged or cut short ({error})") from None
+
+
+
+
+def parse_json(data: bytes) -> Any:
+    # Old DOS editors end a file with Ctrl+Z.
+    text = decode_text(data).rstrip("\x1a\x00")
+    if not text.strip():
+        raise InputError("the file is empty")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise InputError("not valid JSON: it nests too deep or holds an absurdly long number") from None
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """A temporary file to write, which takes the place of `path` only once it is whole and on disk."""
+    with blaming(path):
+        target = path.resolve()
+        if not target.parent.is_dir():
+            raise InputError(f"the folder {target.parent} does not exist")
+        draft = target.with_name(f".{target.stem[:60]}.{secrets.token_hex(4)}.part{target.suffix}")
+        try:
+            yield draft
+            with draft.open("rb+") as stream:
+                os.fsync(stream.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink(missing_ok=True)

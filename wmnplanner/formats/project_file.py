@@ -1,0 +1,112 @@
+"""The project file: a .wmn zip of project.json and its images, or bare JSON with the images in base64."""
+
+import base64
+import binascii
+import json
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+from wmnplanner.formats.files import blaming, check_readable, open_zip, parse_json, writing
+from wmnplanner.model import FORMAT_VERSION, InputError, Project, limits
+
+SUFFIXES = (".wmn", ".json")
+_DOCUMENT = "project.json"
+_IMAGES = "images/"
+
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+"""For each older format version, the function that turns its document into the next version's."""
+
+
+def load_project(path: str | Path) -> Project:
+    path = Path(path)
+    with blaming(path):
+        check_readable(path)
+        with path.open("rb") as stream:
+            zipped = stream.read(2) == b"PK"
+        if not zipped:
+            return project_from_document(parse_json(path.read_bytes()))
+        with open_zip(path) as archive:
+            # Someone who unzips a project and zips its folder again has put everything one level down.
+            found = [name for name in archive.namelist() if name.rpartition("/")[2] == _DOCUMENT]
+            if not found:
+                raise InputError(f"this zip holds no {_DOCUMENT}, so it is not a project")
+            member = min(found, key=len)
+            folder = member.removesuffix(_DOCUMENT) + _IMAGES
+            names = [name for name in archive.namelist() if name.startswith(folder) and not name.endswith("/")]
+            images = {unquote(name.removeprefix(folder)): archive.read(name) for name in names}
+            return project_from_document(parse_json(archive.read(member)), images)
+
+
+def project_from_document(document: Any, images: dict[str, bytes] | None = None) -> Project:
+    if not isinstance(document, dict) or not document.keys() & {"format", "floors"}:
+        raise InputError("this is not a project: it has neither a format number nor floors")
+    version = document.get("format", 1)
+    if not isinstance(version, int | float) or version < 1 or version % 1:
+        raise InputError(f"the format must be a whole number such as {FORMAT_VERSION}, not {version!r}")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"saved by a newer version of WMN Planner (format {version}; this one reads up to {FORMAT_VERSION}). "
+            "Upgrade to open it"
+        )
+    _count_before_building(document)
+    for older in range(int(version), FORMAT_VERSION):
+        document = MIGRATIONS[older](document)
+    try:
+        inline = {name: base64.b64decode(text, validate=True) for name, text in document.get("images", {}).items()}
+    except (AttributeError, TypeError, ValueError, binascii.Error):
+        raise InputError("images: each must be a name with base64 text") from None
+    fields = {key: value for key, value in document.items() if key != "$schema"}
+    return Project.create(**fields | {"format": FORMAT_VERSION, "images": inline | (images or {})})
+
+
+def _count_before_building(document: dict[str, Any]) -> None:
+    """Refuse what is past the limits now: the validated objects take many times the memory of the JSON."""
+    try:
+        floors = document.get("floors", [])
+        segments = sum(len(wall["points"]) - 1 for floor in floors for wall in floor.get("walls", []))
+        houses, sites = (sum(len(floor.get(layer, [])) for floor in floors) for layer in ("houses", "sites"))
+    except (AttributeError, KeyError, TypeError):
+        return  # Validation says what is malformed, and where.
+    limits.enforce(segments, limits.MAX_WALL_SEGMENTS, "wall segments")
+    limits.enforce(houses, limits.MAX_HOUSES, "houses")
+    limits.enforce(sites, limits.MAX_SITES, "sites")
+
+
+def project_document(project: Project) -> dict[str, Any]:
+    """The project as JSON values, without its images. Defaults are written out, so later versions may change them."""
+    document = project.model_dump(mode="json", exclude_none=True, exclude={"images"})
+    # The only field for which null and absence differ.
+    document["settings"]["max_cable_m"] = project.settings.max_cable_m
+    return document
+
+
+def save_project(project: Project, path: str | Path) -> None:
+    """Write bare JSON if `path` ends in .json and a zip otherwise. A failure leaves any earlier file whole."""
+    path = Path(path)
+    document = project_document(project)
+    used = {floor.picture.image for floor in project.floors if floor.picture}
+    images = {name: data for name, data in project.images.items() if name in used}
+    with writing(path) as draft:
+        if path.suffix.lower() == ".json":
+            if images:
+                document["images"] = {name: base64.b64encode(data).decode() for name, data in images.items()}
+            draft.write_bytes(_layout(document).encode())
+            return
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr(_DOCUMENT, _layout(document))
+            for name, data in images.items():
+                archive.writestr(_IMAGES + quote(name, safe=" "), data, zipfile.ZIP_STORED)
+
+
+def _layout(value: Any, depth: int = 0) -> str:
+    """JSON with one wall, site or device to a line, so that it can be read and compared."""
+    inner, outer = "\n" + " " * (depth + 1), "\n" + " " * depth
+    if isinstance(value, dict) and value and (depth < 2 or (depth == 2 and ("walls" in value or "devices" in value))):
+        rows = (f"{json.dumps(key, ensure_ascii=False)}: {_layout(item, depth + 1)}" for key, item in value.items())
+        return "{" + inner + f",{inner}".join(rows) + outer + "}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[" + inner + f",{inner}".join(_layout(item, depth + 1) for item in value) + outer + "]"
+    return json.dumps(value, ensure_ascii=False)

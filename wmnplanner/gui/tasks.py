@@ -1,0 +1,67 @@
+"""Work off the main thread, with its answer delivered on the main thread."""
+
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from wmnplanner.model import Cancelled, InputError
+from wmnplanner.solving.interface import Feedback
+
+log = logging.getLogger(__name__)
+
+
+class Worker(QObject):
+    """Runs one function at a time. A new one cancels the old, whose answer then never arrives."""
+
+    progressed = Signal(object, str)
+    """A fraction or None, and a message."""
+    succeeded = Signal(object)
+    failed = Signal(str)
+    _arrived = Signal(object, str, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._current: Feedback | None = None
+        self._arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._current is not None
+
+    def start(self, work: Callable[[Feedback], Any]) -> None:
+        self.cancel()
+        feedback = Feedback(on_progress=lambda *step: self._post(feedback, "progressed", step))
+        self._current = feedback
+        threading.Thread(target=self._run, args=(work, feedback), daemon=True).start()
+
+    def cancel(self) -> None:
+        if self._current:
+            self._current.cancel()
+        self._current = None
+
+    def _run(self, work: Callable[[Feedback], Any], feedback: Feedback) -> None:
+        try:
+            self._post(feedback, "succeeded", (work(feedback),))
+        except Cancelled:
+            self._post(feedback, "cancelled", ())
+        except InputError as error:
+            self._post(feedback, "failed", (str(error),))
+        except Exception as error:
+            log.exception("Background work failed")
+            self._post(feedback, "failed", (f"Something went wrong: {type(error).__name__}: {error}",))
+
+    def _post(self, feedback: Feedback, event: str, arguments: tuple[Any, ...]) -> None:
+        with suppress(RuntimeError):  # The window was closed while the work ran.
+            self._arrived.emit(feedback, event, arguments)
+
+    def _deliver(self, feedback: Feedback, event: str, arguments: tuple[Any, ...]) -> None:
+        if feedback is not self._current:
+            return
+        if event != "progressed":
+            self._current = None
+        if event != "cancelled":
+            getattr(self, event).emit(*arguments)

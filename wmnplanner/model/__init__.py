@@ -1,0 +1,35 @@
+"""What a project is made of. Nothing here knows of radio, files or the window."""
+
+from wmnplanner.model.base import BANDS, Band, Point, Value, free_name
+from wmnplanner.model.catalogue import Antenna, Catalogue, DeviceModel, Material, Preset, Radio, default_catalogue
+from wmnplanner.model.errors import Cancelled, InputError
+from wmnplanner.model.floor import (
+    LAYERS,
+    Area,
+    Backbone,
+    Client,
+    Drawing,
+    Floor,
+    House,
+    Marker,
+    Note,
+    Picture,
+    Reading,
+    Riser,
+    Road,
+    Site,
+    Tray,
+    Wall,
+    Zone,
+)
+from wmnplanner.model.plan import Closet, Device, Objective, Origin, Plan, RadioSetting, Status
+from wmnplanner.model.project import FORMAT_VERSION, Georeference, Project, new_project
+from wmnplanner.model.settings import Calibration, MeshSettings, Propagation, Settings
+
+__all__ = [
+    "BANDS", "FORMAT_VERSION", "LAYERS", "Antenna", "Area", "Backbone", "Band", "Calibration", "Cancelled",
+    "Catalogue", "Client", "Closet", "Device", "DeviceModel", "Drawing", "Floor", "Georeference", "House",
+    "InputError", "Marker", "Material", "MeshSettings", "Note", "Objective", "Origin", "Picture", "Plan", "Point",
+    "Preset", "Project", "Propagation", "Radio", "RadioSetting", "Reading", "Riser", "Road", "Settings", "Site",
+    "Status", "Tray", "Value", "Wall", "Zone", "default_catalogue", "free_name", "new_project",
+]  # fmt: skip

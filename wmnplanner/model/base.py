@@ -1,0 +1,106 @@
+"""The immutable value that all of the model is made of, and its common field types."""
+
+from collections.abc import Callable, Iterable
+from functools import wraps
+from threading import Lock
+from typing import Annotated, Any, Literal, Self, TypeVar, cast
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from wmnplanner.model.errors import InputError, explain
+
+
+def _band_name(value: object) -> object:
+    return f"{value:g}" if isinstance(value, int | float) else value
+
+
+Band = Annotated[Literal["2.4", "5", "6"], BeforeValidator(_band_name)]
+BANDS: tuple[Band, ...] = ("2.4", "5", "6")
+
+Id = Annotated[str, Field(min_length=1)]
+# Wide enough for any map projection, and narrow enough that products of coordinates stay finite.
+Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
+Point = tuple[Coordinate, Coordinate]
+Line = Annotated[tuple[Point, ...], Field(min_length=2)]
+Ring = Annotated[tuple[Point, ...], Field(min_length=3)]
+NonNegative = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Decibels = Annotated[float, Field(ge=0, le=1000)]
+Dbm = Annotated[float, Field(ge=-200, le=100)]
+Colour = Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]
+
+
+class Value(BaseModel):
+    """An immutable, validated record. Workers read one without locks, and undo keeps the old one."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
+
+    @classmethod
+    def create(cls, **fields: Any) -> Self:
+        """Like the constructor, but bad fields raise an `InputError` in plain words."""
+        try:
+            return cls(**fields)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with `changes`. Other fields keep their identity, which caches and views rely on."""
+        copy = self.create(**(self.__dict__ | changes))
+        copy.__dict__.update({name: value for name, value in self.__dict__.items() if name not in changes})
+        return copy
+
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def cached_by_identity(size: int) -> Callable[[Function], Function]:
+    """Remember the last `size` results of a function of immutable positional arguments.
+
+    Hashing a floor's walls would cost as much as most things derived from them, so arguments other than
+    numbers and text match only when they are the same object.
+    """
+
+    def decorate(function: Function) -> Function:
+        entries: dict[tuple[object, ...], tuple[object, Any]] = {}
+        lock = Lock()
+
+        @wraps(function)
+        def cached(*arguments: object) -> Any:
+            key = tuple(a if isinstance(a, str | int | float) else (id(a),) for a in arguments)
+            with lock:
+                if key in entries:
+                    entries[key] = entry = entries.pop(key)
+                    return entry[1]
+            result = function(*arguments)
+            with lock:
+                # Holding the arguments keeps their ids from being used again.
+                entry = entries.setdefault(key, (arguments, result))
+                while len(entries) > size:
+                    del entries[next(iter(entries))]
+            return entry[1]
+
+        return cast(Function, cached)
+
+    return decorate
+
+
+def require_unique(names: Iterable[str], what: str) -> None:
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise ValueError(f"two {what} are named '{name}'")
+        seen.add(name)
+
+
+def free_name(stem: str, taken: Iterable[str], *, numbered: bool = False) -> str:
+    """`stem`, or `stem 2`, `stem 3`… if it is taken. With `numbered`, the first free of `stem1`, `stem2`…"""
+    used = set(taken)
+    if not numbered and stem not in used:
+        return stem
+    number, gap = (1, "") if numbered else (2, " ")
+    while f"{stem}{gap}{number}" in used:
+        number += 1
+    return f"{stem}{gap}{number}"

@@ -1,0 +1,62 @@
+"""Lengths, money and shares as the user wants to read and type them."""
+
+import math
+import re
+
+from wmnplanner.model.errors import InputError
+from wmnplanner.model.plan import Objective
+from wmnplanner.model.settings import Settings
+
+METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "km": 1000.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
+_LENGTH_PART = r"""(\d+(?:[.,]\d*)?|[.,]\d+)\s*(mm|cm|dm|km|m|in|ft|yd|'|")?\s*"""
+
+
+def to_display(length_m: float, settings: Settings) -> float:
+    return length_m / METRES_PER_UNIT[settings.length_unit]
+
+
+def from_display(length: float, settings: Settings) -> float:
+    return length * METRES_PER_UNIT[settings.length_unit]
+
+
+def format_length(length_m: float, settings: Settings, decimals: int = 1) -> str:
+    return f"{to_display(length_m, settings):,.{decimals}f} {settings.length_unit}"
+
+
+def format_area(area_m2: float, settings: Settings) -> str:
+    return f"{to_display(to_display(area_m2, settings), settings):,.0f} {settings.length_unit}²"
+
+
+def format_money(amount: float, settings: Settings, decimals: int = 0) -> str:
+    """A symbol goes before the amount (€1,200) and a code after it (1,200 CHF)."""
+    number, currency = f"{amount:,.{decimals}f}", settings.currency.strip()
+    return f"{number} {currency}" if currency[-1:].isalpha() else f"{currency}{number}"
+
+
+def format_share(share: float) -> str:
+    """Rounded down, so that a zone that just fails never reads as if it passed."""
+    return f"{math.floor(share * 1000 + 1e-9) / 10:.1f}%"
+
+
+def format_objective(value: float, objective: Objective, settings: Settings) -> str:
+    if objective.unit == "money":
+        return format_money(value, settings)
+    if objective.unit == "share":
+        return format_share(value)
+    number = f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:.5g}"
+    return f"{number} {objective.unit}".strip()
+
+
+def parse_length(text: str, settings: Settings) -> float:
+    """Metres from `3.5`, `3,5 m`, `350 cm` or `11' 6"`. A bare number is in the project's unit."""
+    cleaned = text.strip().lower()
+    parts = re.findall(_LENGTH_PART, cleaned)
+    units = [{"'": "ft", '"': "in"}.get(unit, unit) for _, unit in parts]
+    if units == ["ft", ""]:
+        units[1] = "in"
+    if not parts or re.sub(_LENGTH_PART, "", cleaned) or (len(units) > 1 and "" in units):
+        raise InputError(f"'{text}' is not a length; type for example 3.5, 350 cm or 11' 6\"")
+    return sum(
+        float(number.replace(",", ".")) * METRES_PER_UNIT[unit or settings.length_unit]
+        for (number, _), unit in zip(parts, units, strict=True)
+    )

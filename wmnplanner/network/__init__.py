@@ -1,0 +1,1 @@
+"""Cable routes, switch ports and PoE; mesh links and flow."""

@@ -1,0 +1,48 @@
+"""Cables and what they put on each backbone."""
+
+from dataclasses import dataclass
+
+from wmnplanner.model import Backbone, Point
+
+
+@dataclass(frozen=True, kw_only=True)
+class Leg:
+    """The part of a cable's route on one floor. Between legs the cable is in a riser."""
+
+    floor: str
+    points: tuple[Point, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cable:
+    """One run, from a device to a port."""
+
+    id: str
+    device: str
+    backbone: str
+    backbone_floor: str
+    port: int
+    length_m: float
+    """To cut: the route, with drops and slack."""
+    cost: float
+    """Of cable and drilling."""
+    drill_cost: float
+    drilled_walls: int
+    poe_w: float
+    legs: tuple[Leg, ...]
+    too_long: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class BackboneLoad:
+    backbone: Backbone
+    floor: str
+    proposed: bool
+    """A closet that the plan asks to build."""
+    ports_used: int
+    poe_w: float
+
+    @property
+    def overloaded(self) -> bool:
+        ports, budget_w = self.backbone.ports, self.backbone.poe_budget_w
+        return (ports is not None and self.ports_used > ports) or (budget_w is not None and self.poe_w > budget_w + 1e-9)

@@ -1,0 +1,1 @@
+"""The solver interface, the registry and runs, and the tools that solvers share."""
