@@ -1,13 +1,16 @@
 """What the main window offers to the features that add themselves to it."""
 
-from collections.abc import Callable
-from typing import Literal, Protocol
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, Literal, Protocol
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from wmnplanner.gui.canvas.view import CanvasView
 from wmnplanner.gui.document import Document
+from wmnplanner.model import Project
+from wmnplanner.solving.interface import Feedback
 
 MenuName = Literal["file", "import", "export", "edit", "view", "floor", "plan", "tools", "help"]
 
@@ -26,16 +29,48 @@ class Host(Protocol):
         """The parent for dialogs."""
 
     def add_action(
-        self, menu: MenuName, text: str, run: Callable[[], object], *, shortcut: str = "", icon: str = "", tip: str = ""
+        self,
+        menu: MenuName,
+        text: str,
+        run: Callable[[], object],
+        *,
+        shortcut: str = "",
+        icon: str = "",
+        tip: str = "",
+        bar: str = "",
     ) -> QAction:
-        """An `InputError` from `run` is shown as a message. `icon` is a qtawesome name such as "mdi6.import"."""
+        """An `InputError` from `run` is shown as a message. `icon` is a qtawesome name such as "mdi6.import".
+
+        With `bar`, the action is also on the top bar under that short name.
+        """
+
+    def add_separator(self, menu: MenuName) -> None:
+        """Start a new group. Each feature's items are a group already."""
 
     def add_panel(self, title: str, panel: QWidget, side: Literal["right", "bottom"]) -> None:
         """Add a tab to the panels on that side."""
 
+    def add_bar_widget(self, widget: QWidget) -> None:
+        """Add a widget to the middle of the top bar."""
+
     def show_panel(self, panel: QWidget) -> None: ...
 
     def notify(self, message: str) -> None:
-        """Tell the user something without stopping them."""
+        """Tell the user something without stopping them. One short line fades; more stays until dismissed."""
 
     def show_error(self, message: str) -> None: ...
+
+    def run_task(self, label: str, work: Callable[[Feedback], Any], on_done: Callable[[Any], object]) -> None:
+        """Run `work` off the main thread, with progress and Cancel in the status bar. A failure is shown."""
+
+    def open_project(self, project: Project, notes: Sequence[str] = ()) -> bool:
+        """Put a project that has no file yet in place of the open one. False if the user keeps unsaved work."""
+
+    def add_opener(self, suffixes: Iterable[str], handler: Callable[[Path], object], *, dropped: bool = False) -> None:
+        """Take over files with these suffixes (".dxf") that the user opens or drops; with `dropped`, only drops."""
+
+    def ask_open_path(self, title: str, filters: str) -> Path | None:
+        """`filters` is as Qt has it: "Pictures (*.png *.jpg);;All files (*)"."""
+
+    def ask_save_path(self, title: str, filters: str, name: str) -> Path | None:
+        """`name` is the file name to suggest. A name typed without a suffix gets that of the chosen filter."""

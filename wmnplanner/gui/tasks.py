@@ -21,6 +21,8 @@ class Worker(QObject):
     """A fraction or None, and a message."""
     succeeded = Signal(object)
     failed = Signal(str)
+    cancelled = Signal()
+    """The work gave up by itself. Nothing follows a call of `cancel`."""
     _arrived = Signal(object, str, object)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -50,7 +52,7 @@ class Worker(QObject):
             self._post(feedback, "cancelled", ())
         except InputError as error:
             self._post(feedback, "failed", (str(error),))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             log.exception("Background work failed")
             self._post(feedback, "failed", (f"Something went wrong: {type(error).__name__}: {error}",))
 
@@ -63,5 +65,4 @@ class Worker(QObject):
             return
         if event != "progressed":
             self._current = None
-        if event != "cancelled":
-            getattr(self, event).emit(*arguments)
+        getattr(self, event).emit(*arguments)

@@ -1,0 +1,47 @@
+import os
+
+import pytest
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture(autouse=True)
+def user_folder(tmp_path, monkeypatch):
+    """Keeps every window test away from the real preferences, catalogue and recovery files."""
+    folder = tmp_path / "user"
+    monkeypatch.setenv("WMNPLANNER_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture
+def make_window(qtbot, user_folder):
+    """Makes main windows at 1366 × 768, and closes them without asking about unsaved work."""
+    from PySide6.QtCore import QCoreApplication, QEvent
+
+    from wmnplanner.gui.window import MainWindow
+
+    windows = []
+
+    def make():
+        window = MainWindow()
+        windows.append(window)
+        window.errors = []
+        window.error_shown.connect(window.errors.append)
+        window.resize(1366, 768)
+        window.show()
+        window.activateWindow()
+        qtbot.waitUntil(window.isActiveWindow)
+        return window
+
+    yield make
+    for window in windows:
+        window.files.may_discard = lambda: True
+        window.close()
+        window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def window(make_window):
+    """The main window, shown and active, on an empty project. `window.errors` lists the errors that it showed."""
+    return make_window()

@@ -1,0 +1,183 @@
+"""One editor for each kind of field. Each has `edited`, `get()` and `put(value)`."""
+
+import math
+import re
+from typing import Any, Literal, get_args, get_origin
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QStyledItemDelegate, QWidget
+
+from wmnplanner.gui import theme
+from wmnplanner.gui.forms.rows import Row, bare_type
+from wmnplanner.gui.widgets import label
+from wmnplanner.model import InputError, Settings
+from wmnplanner.model.units import METRES_PER_UNIT, parse_length
+
+
+class Choice(QComboBox):
+    edited = Signal()
+
+    def __init__(self, choices: dict[Any, str]) -> None:
+        super().__init__()
+        self.setItemDelegate(QStyledItemDelegate(self))  # The default one ignores the style sheet.
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.setMaxVisibleItems(16)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.offer(choices)
+        self.currentIndexChanged.connect(self.edited)
+
+    def offer(self, choices: dict[Any, str]) -> None:
+        self._values = list(choices)
+        blocked = self.blockSignals(True)
+        self.clear()
+        self.addItems(list(choices.values()))
+        self.blockSignals(blocked)
+
+    def get(self) -> Any:
+        return self._values[self.currentIndex()] if self._values else None
+
+    def put(self, value: Any) -> None:
+        if value in self._values:
+            self.setCurrentIndex(self._values.index(value))
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 700))
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        # Scrolling a panel must not change what passes under the pointer.
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class Switch(QWidget):
+    """A check box whose text wraps."""
+
+    edited = Signal()
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.box = QCheckBox(accessibleName=text)
+        self.box.toggled.connect(self.edited)
+        self.setFocusProxy(self.box)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 2, 0, 2)
+        row.setSpacing(2)
+        row.addWidget(self.box)
+        row.addWidget(label(text, wrap=True), 1)
+
+    def get(self) -> bool:
+        return self.box.isChecked()
+
+    def put(self, value: Any) -> None:
+        self.box.setChecked(bool(value))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.box.toggle()
+
+
+class Text(QLineEdit):
+    edited = Signal()
+
+    def __init__(self, optional: bool, blank: str = "") -> None:
+        super().__init__(placeholderText=blank)
+        self._optional = optional
+        self.textEdited.connect(self.edited)
+
+    def get(self) -> Any:
+        return self.text() or (None if self._optional else "")
+
+    def put(self, value: Any) -> None:
+        self.setText("" if value is None else str(value))
+        self.setCursorPosition(0)
+
+
+class Number(Text):
+    """A number with its unit. Unlike a spin box it can be empty, and it never rounds what it was given."""
+
+    def __init__(self, row: Row, whole: bool, optional: bool, settings: Settings) -> None:
+        super().__init__(optional, row.blank or ("not set" if optional else ""))
+        self._kind, self._whole = row.unit or "", whole
+        self._given: tuple[str, Any] = ("", None)
+        self.use_units(settings)
+
+    def use_units(self, settings: Settings) -> None:
+        self._settings = settings
+        unit = "m" if self._whole else settings.length_unit
+        self.scale, self._unit = {
+            "length": (1 / METRES_PER_UNIT[unit], unit),
+            "money": (1.0, settings.currency),
+            "money/length": (METRES_PER_UNIT[unit], f"{settings.currency}/{unit}"),
+            "share": (100.0, "%"),
+        }.get(self._kind, (1.0, self._kind))
+        self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(self._unit) + 2, 0)
+        self.update()
+
+    def get(self) -> Any:
+        text = self.text().strip()
+        if text and text == self._given[0]:
+            return self._given[1]
+        if not text:
+            if self._optional:
+                return None
+            raise InputError("type a number")
+        text = text.replace("−", "-")
+        # 1,500 is one and a half thousand, as the window prints it; 1,5 and 0,125 have a decimal comma.
+        text = text.replace(",", "" if re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text) else ".")
+        if self._whole and re.fullmatch(r"-?\d{1,30}", text):
+            return int(text)
+        try:
+            number = float(text.removesuffix(self._unit)) / self.scale
+        except ValueError:
+            if self._kind != "length":
+                raise InputError(f"'{self.text()}' is not a number") from None
+            number = parse_length(text, self._settings)
+        if not math.isfinite(number) or (self._whole and number % 1):
+            raise InputError(f"'{self.text()}' is not a {'whole ' * self._whole}number")
+        return int(number) if self._whole else number
+
+    def put(self, value: Any) -> None:
+        if isinstance(value, int | float):
+            digits = 10 if self.scale in (1.0, 100.0) else 5
+            self._given = str(value) if self._whole else f"{value * self.scale:.{digits}g}", value
+            value = self._given[0]
+        super().put(value)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in (Qt.Key.Key_Up, Qt.Key.Key_Down) or not re.fullmatch(r"-?\d{1,12}(\.\d+)?", self.text()):
+            super().keyPressEvent(event)
+            return
+        decimals = len(self.text().partition(".")[2])
+        step = 10**-decimals * (1 if event.key() == Qt.Key.Key_Up else -1)
+        self.setText(f"{float(self.text()) + step:.{decimals}f}")
+        self.edited.emit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            painter.setPen(theme.colours().muted)
+            where = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            painter.drawText(self.rect().adjusted(0, 0, -8, 0), where, self._unit)
+
+
+Editor = Choice | Switch | Text
+
+
+def make_editor(row: Row, annotation: Any, settings: Settings) -> Editor | None:
+    """None for a type that a single editor cannot hold."""
+    kind, optional = bare_type(annotation)
+    nothing: dict[Any, str] = {None: row.blank or "Automatic"} if optional else {}
+    if get_origin(kind) is Literal:
+        words = {value: row.choices.get(value) or row.choices.get(str(value)) for value in get_args(kind)}
+        return Choice(nothing | {value: text or f"{value} {row.unit}".strip() for value, text in words.items()})
+    if kind is bool:
+        return Choice(nothing | {True: "Yes", False: "No"}) if optional else Switch(row.label)
+    if kind in (int, float):
+        return Number(row, kind is int, optional, settings)
+    if kind is str:
+        return Choice(nothing | dict(row.choices)) if row.choices else Text(optional, row.blank)
+    return None

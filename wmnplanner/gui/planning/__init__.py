@@ -1,0 +1,1 @@
+"""Running solvers, and looking at the plans that they give."""

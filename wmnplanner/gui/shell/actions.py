@@ -1,0 +1,114 @@
+"""The window's own menu items: those before the features' items, and those after."""
+
+from functools import partial
+from typing import TYPE_CHECKING, cast, get_args
+
+from PySide6.QtGui import QActionGroup, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from wmnplanner.gui import theme
+from wmnplanner.gui.shell.preferences import Preferences
+
+if TYPE_CHECKING:
+    from wmnplanner.gui.window import MainWindow
+
+
+def chosen_theme(preferences: Preferences) -> theme.Mode:
+    name = preferences.text("theme")
+    return cast(theme.Mode, name) if name in get_args(theme.Mode) else "system"
+
+
+def add_leading(window: "MainWindow") -> None:
+    _add_files(window)
+    _add_history(window)
+
+
+def add_trailing(window: "MainWindow") -> None:
+    _add_panels(window)
+    _add_themes(window)
+    window.add_action("file", "&Quit", window.close, shortcut="Ctrl+Q")
+
+
+def _add_files(window: "MainWindow") -> None:
+    files, menu = window.files, window.menus["file"]
+    window.add_action("file", "&New Project", files.new, shortcut="Ctrl+N", icon="mdi6.file-outline")
+    opening = window.add_action(
+        "file", "&Open…", files.choose_and_open,
+        shortcut="Ctrl+O", icon="mdi6.folder-open-outline", tip="Open a project, a drawing or a map",
+    )  # fmt: skip
+    recent = menu.addMenu("Open &Recent")
+    recent.aboutToShow.connect(partial(_fill_recent, window, recent))
+    window.add_action("file", "&Welcome Screen and Examples", window.show_welcome, icon="mdi6.home-outline")
+    menu.addSeparator()
+    saving = window.add_action(
+        "file", "&Save", files.save, shortcut="Ctrl+S", icon="mdi6.content-save-outline", tip="Save the project"
+    )
+    window.add_action("file", "Save &As…", files.save_as, shortcut="Ctrl+Shift+S")
+    menu.addSeparator()
+    menu.addMenu(window.menus["import"])
+    menu.addMenu(window.menus["export"])
+    window.menus.put_on_bar(opening, "Open", left=True)
+    window.menus.put_on_bar(saving, "Save", left=True)
+    window.menus.divide_bar()
+
+
+def _fill_recent(window: "MainWindow", menu: QMenu) -> None:
+    menu.clear()
+    paths = window.preferences.recent
+    for path in paths:
+        menu.addAction(f"{path.name}  –  {path.parent}".replace("&", "&&"), partial(window.files.open, path))
+    menu.addSeparator()
+    menu.addAction("Clear the List", lambda: window.preferences.set_recent([])).setEnabled(bool(paths))
+
+
+def _add_history(window: "MainWindow") -> None:
+    document = window.document
+    undo = window.add_action("edit", "&Undo", document.undo, shortcut="Ctrl+Z", icon="mdi6.undo")
+    redo = window.add_action("edit", "&Redo", document.redo, icon="mdi6.redo")
+    redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+
+    def refresh() -> None:
+        for action, verb, step in ((undo, "&Undo", document.undo_label), (redo, "&Redo", document.redo_label)):
+            action.setEnabled(step is not None)
+            action.setText(f"{verb} {(step or '').replace('&', '&&')}".strip())
+
+    document.changed.connect(refresh)
+    refresh()
+    window.menus.put_on_bar(undo, left=True)
+    window.menus.put_on_bar(redo, left=True)
+    window.menus.divide_bar()
+
+
+def _add_panels(window: "MainWindow") -> None:
+    def add(side: str, text: str, shortcut: str) -> None:
+        tabs = window.panels[side]
+        action = window.add_action("view", text, lambda: tabs.setVisible(tabs.isHidden()), shortcut=shortcut)
+        action.setCheckable(True)
+        window.menus["view"].aboutToShow.connect(lambda: action.setChecked(not tabs.isHidden()))
+
+    def focus_next() -> None:
+        areas = [window.canvas, *(tabs for tabs in window.panels.values() if tabs.isVisible())]
+        focused = window.focusWidget()
+        here = next((i for i, area in enumerate(areas) if focused and area.isAncestorOf(focused)), -1)
+        areas[(here + 1) % len(areas)].setFocus()
+
+    add("right", "&Side Panel", "F9")
+    add("bottom", "&Bottom Panel", "Ctrl+F9")
+    window.add_action("view", "Focus &Next Area", focus_next, shortcut="F6")
+    window.add_action("view", "&Reset Layout", window.reset_layout)
+    window.add_separator("view")
+
+
+def _add_themes(window: "MainWindow") -> None:
+    def choose(mode: theme.Mode) -> None:
+        window.preferences.setValue("theme", mode)
+        theme.apply_theme(mode)
+
+    menu, group = window.menus["view"].addMenu("&Theme"), QActionGroup(window)
+    names: dict[theme.Mode, str] = {"system": "As the &System", "light": "&Light", "dark": "&Dark"}
+    for mode, name in names.items():
+        action = menu.addAction(name, partial(choose, mode))
+        action.setCheckable(True)
+        action.setChecked(mode == chosen_theme(window.preferences))
+        group.addAction(action)
+    QGuiApplication.styleHints().colorSchemeChanged.connect(window.follow_theme)

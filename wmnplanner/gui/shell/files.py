@@ -1,0 +1,175 @@
+"""New, Open and Save, and the question that keeps unsaved work from being lost."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+
+from wmnplanner.formats.project_file import SUFFIXES, load_project, save_project
+from wmnplanner.gui.tasks import Worker
+from wmnplanner.model import InputError, Project, new_project
+from wmnplanner.solving.interface import Example, Feedback, Parameters
+
+if TYPE_CHECKING:
+    from wmnplanner.gui.window import MainWindow
+
+_DRAWINGS = "*.dxf *.pdf *.svg *.png *.jpg *.jpeg *.tif *.tiff *.webp *.esx *.zip *.geojson *.osm *.kml *.kmz *.csv"
+OPEN_FILTERS = f"Projects, drawings and maps (*.wmn *.json {_DRAWINGS});;Projects (*.wmn *.json);;All files (*)"
+SAVE_FILTERS = "Project (*.wmn);;Project as plain JSON (*.json)"
+
+Loaded = tuple[Project, Path | None, list[str]]
+"""A project, its own file if it has one, and what the user should know of it."""
+
+
+def read_any(path: Path, feedback: Feedback) -> Loaded:
+    """A project file as it is, or any other file through its importer."""
+    refusal = None
+    if path.suffix.lower() in SUFFIXES:
+        try:
+            return load_project(path), path, []
+        except InputError as error:
+            # Maps and other planners' exports come as .json too.
+            if "not a project" not in str(error):
+                raise
+            refusal = error
+    from wmnplanner.formats.imported import ImportOptions
+    from wmnplanner.formats.importing import import_file
+
+    try:
+        imported = import_file(path, ImportOptions(), feedback)
+    except InputError as error:
+        raise (refusal if refusal and path.suffix.lower() == ".wmn" else error) from None
+    return imported.project, None, [*imported.notes, *(f"Skipped: {what}" for what in imported.skipped)]
+
+
+def file_name(title: str) -> str:
+    """`title` without what some system forbids in a file's name."""
+    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "-", title).strip(" .")[:100] or "Untitled"
+
+
+class Files(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._document, self._preferences = window, window.document, window.preferences
+        self._loading: Worker | None = None
+        self.openers: dict[str, Callable[[Path], object]] = {}
+        self.drop_openers: dict[str, Callable[[Path], object]] = {}
+
+    def new(self) -> None:
+        self.take((new_project(), None, []), modified=False)
+
+    def choose_and_open(self) -> None:
+        if path := self.ask_open_path("Open a project, drawing or map", OPEN_FILTERS):
+            self.open(path)
+
+    def open(self, path: Path, *, dropped: bool = False, directly: bool = False) -> Worker | None:
+        """Returns the worker that reads it, unless a feature takes the file over, which `directly` rules out."""
+        openers = self.openers | self.drop_openers if dropped else self.openers
+        if not directly and (opener := openers.get(path.suffix.lower())):
+            self._window.attempt(lambda: opener(path))
+            return None
+
+        def arrive(loaded: Loaded) -> None:
+            if self.take(loaded, modified=loaded[1] is None):
+                self._preferences.remember(path)
+
+        self.load(f"Opening {path.name}…", lambda feedback: read_any(path, feedback), arrive)
+        return self._loading
+
+    def open_example(self, example: Example[Any], parameters: Parameters | None = None, seed: int = 0) -> None:
+        self.load(
+            f"Building {example.title}…",
+            lambda _: (example.build(parameters or example.parameters(), seed), None, []),
+            lambda loaded: self.take(loaded, modified=False),
+        )
+
+    def load(self, label: str, work: Callable[[Feedback], Loaded], on_done: Callable[[Loaded], object]) -> None:
+        """Only the latest request counts, so a slow file cannot take the place of one opened after it."""
+        self._window.activity.cancel(self._loading)
+        self._loading = self._window.activity.run(label, work, on_done)
+
+    def take(self, loaded: Loaded, *, modified: bool) -> bool:
+        """Put a project in place of the open one. Asking only now covers edits made while it was loading."""
+        project, path, notes = loaded
+        if not self.may_discard():
+            return False
+        self._window.activity.cancel(self._loading)
+        self._document.open(project, path and path.absolute(), modified=modified)
+        self._show_notes(notes)
+        return True
+
+    def _show_notes(self, notes: Sequence[str]) -> None:
+        if notes:
+            self._window.banner.present("\n".join(notes))
+
+    def may_discard(self) -> bool:
+        """Whether the open project may go: it is saved, or the user says so."""
+        if not self._document.modified:
+            return True
+        buttons = QMessageBox.StandardButton
+        box = QMessageBox(QMessageBox.Icon.Warning, "Unsaved changes", "", parent=self._window)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setText(f"Save the changes to “{self._window.project_title}”?\nIf you do not, they are lost.")
+        box.setStandardButtons(buttons.Save | buttons.Discard | buttons.Cancel)
+        box.setDefaultButton(buttons.Save)
+        answer = box.exec()
+        box.deleteLater()
+        return self.save() if answer == buttons.Save else answer == buttons.Discard
+
+    def save(self) -> bool:
+        return self.save_to(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        current = self._document.path
+        name = current.name if current else f"{file_name(self._document.project.name)}.wmn"
+        path = self._window.ask_save_path("Save the project", SAVE_FILTERS, name)
+        return path is not None and self.save_to(path)
+
+    def save_to(self, path: Path) -> bool:
+        project = self._document.committed
+        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+        try:
+            save_project(project, path)
+        except InputError as error:
+            self._window.show_error(f"Not saved. {error}. Use Save As to save somewhere else.")
+            return False
+        finally:
+            QApplication.restoreOverrideCursor()
+        self._document.mark_saved(project, path.absolute())
+        self._preferences.remember(path)
+        if self._window.banner.message.startswith("Not saved."):
+            self._window.banner.dismiss()
+        self._window.notify(f"Saved {path.name}")
+        return True
+
+    def ask_open_path(self, title: str, filters: str) -> Path | None:
+        name, _ = QFileDialog.getOpenFileName(self._window, title, str(self._folder()), filters)
+        return self._chosen(name)
+
+    def ask_save_path(self, title: str, filters: str, name: str) -> Path | None:
+        start = self._folder() / file_name(name)
+        typed, chosen_filter = QFileDialog.getSaveFileName(self._window, title, str(start), filters)
+        path = self._chosen(typed)
+        known = re.findall(r"\*(\.[\w.]+)", f"{chosen_filter} {filters}")
+        if path is None or not known or path.name.lower().endswith(tuple(known)):
+            return path
+        # The dialog asked about overwriting the name as typed, which is not the name now.
+        path = path.with_name(path.name + known[0])
+        if path.exists():
+            answer = QMessageBox.question(
+                self._window, title, f"A file of that name, ending in {known[0]}, exists. Replace it?"
+            )
+            return path if answer == QMessageBox.StandardButton.Yes else None
+        return path
+
+    def _folder(self) -> Path:
+        path = self._document.path
+        return path.parent if path else Path(self._preferences.text("folder", str(Path.home())))
+
+    def _chosen(self, name: str) -> Path | None:
+        if name:
+            self._preferences.setValue("folder", str(Path(name).parent))
+        return Path(name) if name else None

@@ -1,0 +1,144 @@
+"""The application's life: Qt, the log, the first project, and the event loop."""
+
+import logging
+import os
+import sys
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, cast
+
+from PySide6.QtCore import QLibraryInfo, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from wmnplanner.folders import user_folder
+from wmnplanner.formats import recovery
+from wmnplanner.formats.files import writing
+from wmnplanner.gui.display import explain_abort
+from wmnplanner.gui.shell.responsive import keep_responsive
+from wmnplanner.model import InputError
+from wmnplanner.solving.interface import Feedback
+from wmnplanner.solving.registry import registry
+
+if TYPE_CHECKING:
+    from wmnplanner.gui.window import MainWindow
+
+log = logging.getLogger(__name__)
+
+
+def log_path() -> Path:
+    return user_folder() / "window.log"
+
+
+def launch(path: Path | None, example_id: str | None, screenshot: Path | None, console: bool) -> None:
+    _start_log()
+    example = registry().example(example_id) if example_id else None
+    app = _application()
+    keep_responsive(app)
+    from wmnplanner.gui.shell.files import read_any
+    from wmnplanner.gui.window import MainWindow
+
+    window = MainWindow()
+    _report_crashes(window)
+    if screenshot:
+        if path:
+            window.files.take(read_any(path, Feedback()), modified=False)
+        elif example:
+            window.document.open(example.build(example.parameters(), 0))
+        else:
+            window.show_welcome()
+        _photograph(window, screenshot)
+        return
+
+    refusals: list[str] = []
+
+    def refuse(message: str) -> None:
+        if not window.document.modified:
+            refusals.append(message)
+            window.close()
+
+    if path:
+        loading = window.files.open(path, directly=console)
+        if loading and console:
+            loading.failed.connect(refuse)
+    elif example:
+        window.files.open_example(example)
+    else:
+        window.show_welcome()
+    window.show()
+    if (path or example) and recovery.waiting():
+        window.toast.present("Unsaved work from an earlier run is waiting under File ▸ Welcome Screen.")
+    app.exec()
+    if refusals:
+        raise InputError(refusals[0])
+
+
+def _application() -> QApplication:
+    if existing := QApplication.instance():
+        return cast(QApplication, existing)
+
+    def hear(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+        log.info("Qt: %s", message)
+        if kind == QtMsgType.QtFatalMsg and "platform plugin" in message:
+            plugins = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath))
+            print(f"error: {explain_abort(plugins, message)}", file=sys.stderr, flush=True)
+            os._exit(1)  # Qt aborts as soon as this returns.
+
+    qInstallMessageHandler(hear)
+    app = QApplication(["wmnplanner"])
+    qInstallMessageHandler(None)
+    app.setApplicationName("WMN Planner")
+    return app
+
+
+def _start_log() -> None:
+    with suppress(OSError):  # A home that cannot be written to is no reason not to start.
+        user_folder().mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(log_path(), maxBytes=10**6, backupCount=1, encoding="utf-8")
+        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+        logging.getLogger("wmnplanner").addHandler(handler)
+        logging.getLogger("wmnplanner").setLevel(logging.INFO)
+
+
+def _report_crashes(window: "MainWindow") -> None:
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            window.close()
+        elif isinstance(error, InputError):
+            window.show_error(str(error))
+        else:
+            log.error("Unexpected error", exc_info=error)
+            message = f"Something went wrong ({kind.__name__}: {error}). The details are in {log_path()}."
+            # Once is enough: an error in painting comes again with every repaint.
+            with suppress(RuntimeError):
+                if window.banner.message != message:
+                    window.show_error(message)
+
+    sys.excepthook = report
+
+
+def _photograph(window: "MainWindow", target: Path) -> None:
+    """Save a picture once the plan is assessed and nothing more is on its way."""
+    from wmnplanner.gui.tasks import Worker
+
+    window.resize(1366, 768)
+    window.reset_layout()
+    window.show()
+    quiet_ticks = 0
+
+    def watch() -> None:
+        nonlocal quiet_ticks
+        quiet_ticks = 0 if any(worker.busy for worker in window.findChildren(Worker)) else quiet_ticks + 1
+        if quiet_ticks > 6:
+            QApplication.exit()
+
+    timer = QTimer(window, interval=50)
+    timer.timeout.connect(watch)
+    timer.start()
+    QApplication.exec()
+    timer.stop()
+    with writing(target) as draft:
+        if not window.grab().save(str(draft), "JPG" if target.suffix.lower() in (".jpg", ".jpeg") else "PNG"):
+            raise InputError("the picture could not be written")
+    window.hide()

@@ -1,0 +1,169 @@
+"""The first screen: start a project, go back to one, or try an example."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QMessageBox,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from wmnplanner.formats import recovery
+from wmnplanner.gui import theme
+from wmnplanner.gui.widgets import ElidedLabel, button, label, plain_tip
+from wmnplanner.solving.interface import Example
+from wmnplanner.solving.registry import registry
+
+if TYPE_CHECKING:
+    from wmnplanner.gui.window import MainWindow
+
+MOST_SHOWN = 7
+
+
+class Card(QPushButton):
+    """A large button with a title and a line or two beneath."""
+
+    def __init__(self, icon: str, title: str, text: str, run: Callable[[], object], lines: int = 2) -> None:
+        super().__init__(accessibleName=title, toolTip=plain_tip(text))
+        self.setProperty("role", "card")
+        self.setAutoDefault(True)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.clicked.connect(lambda: run())
+        sign = QLabel()
+        sign.setPixmap(theme.icon(icon, theme.colours().accent).pixmap(24, 24))
+        heading, detail = ElidedLabel("heading"), label(text, "muted", wrap=True) if lines > 1 else ElidedLabel("muted")
+        heading.setText(title)
+        detail.setText(text)
+        detail.setAlignment(Qt.AlignmentFlag.AlignTop)
+        detail.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 1)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(12, 8, 12, 8)
+        grid.setHorizontalSpacing(12)
+        grid.setVerticalSpacing(2)
+        grid.addWidget(sign, 0, 0, 2, 1)
+        grid.addWidget(heading, 0, 1)
+        grid.addWidget(detail, 1, 1)
+        grid.setColumnStretch(1, 1)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight((lines + 1) * self.fontMetrics().lineSpacing() + 22)
+
+
+class Welcome(QWidget):
+    """Made anew each time that it is shown."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(objectName="welcomePage")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self._window = window
+        sheet = QWidget(maximumWidth=1180)
+        outer = QHBoxLayout(self)
+        outer.setContentsMargins(32, 28, 32, 20)
+        outer.addWidget(sheet)
+        column = QVBoxLayout(sheet)
+        column.setSpacing(16)
+        column.addLayout(self._header())
+        for waiting in recovery.waiting():
+            column.addWidget(self._offer(waiting))
+        body = QHBoxLayout()
+        body.setSpacing(32)
+        body.addLayout(self._starts(), 1)
+        body.addLayout(self._examples(), 2)
+        column.addLayout(body, 1)
+
+    def _header(self) -> QGridLayout:
+        logo = QLabel()
+        logo.setPixmap(theme.application_icon().pixmap(52, 52))
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(14)
+        grid.setVerticalSpacing(0)
+        grid.addWidget(logo, 0, 0, 2, 1)
+        grid.addWidget(label("WMN Planner", "title"), 0, 1)
+        grid.addWidget(label("Where each access point goes, how it is cabled, and what it costs.", "muted"), 1, 1)
+        grid.setColumnStretch(1, 1)
+        if self._window.has_project:
+            grid.addWidget(
+                button("Back to the project", self._window.show_workspace, icon="mdi6.arrow-left"), 0, 2, 2, 1
+            )
+        return grid
+
+    def _offer(self, waiting: recovery.Waiting) -> QFrame:
+        def discard() -> None:
+            question = "Delete this unsaved work for good?"
+            if QMessageBox.question(self, "Discard unsaved work", question) == QMessageBox.StandardButton.Yes:
+                waiting.discard()
+                frame.hide()
+
+        frame = QFrame()
+        frame.setProperty("role", "warning")
+        row = QHBoxLayout(frame)
+        text = f"Unsaved work on “{waiting.name}” was kept from {waiting.saved_at:%d %B, %H:%M}."
+        row.addWidget(label(text, wrap=True), 1)
+        row.addWidget(button("Recover", partial(self._window.autosave.restore, waiting), "primary"))
+        row.addWidget(button("Discard", discard))
+        return frame
+
+    def _starts(self) -> QVBoxLayout:
+        files = self._window.files
+        column = QVBoxLayout()
+        column.setSpacing(8)
+        column.addWidget(label("Start", "heading"))
+        opening = "A DXF, PDF or picture of a floor, a map, or a saved project. Or drop it here."
+        first = Card("mdi6.folder-open-outline", "Open a drawing or project", opening, files.choose_and_open)
+        self.setFocusProxy(first)
+        column.addWidget(first)
+        column.addWidget(
+            Card(
+                "mdi6.pencil-ruler",
+                "Draw from scratch",
+                "Start with an empty floor, and draw its walls and zones.",
+                files.new,
+            )
+        )
+        if recent := self._window.preferences.recent[:MOST_SHOWN]:
+            column.addSpacing(8)
+            column.addWidget(label("Recent", "heading"))
+        for path in recent:
+            column.addWidget(Card("mdi6.history", path.name, str(path.parent), partial(files.open, path), lines=1))
+        column.addStretch()
+        return column
+
+    def _examples(self) -> QVBoxLayout:
+        column = QVBoxLayout()
+        column.setSpacing(8)
+        fixed = [example for example in registry().examples if not example.parameters.model_fields]
+        generators = [example for example in registry().examples if example.parameters.model_fields]
+        for title, icon, examples in (
+            ("Examples", "mdi6.floor-plan", fixed),
+            ("Generate a project", "mdi6.dice-multiple-outline", generators),
+        ):
+            if examples:
+                column.addWidget(label(title, "heading"))
+                grid = QGridLayout()
+                for place, example in enumerate(examples):
+                    card = Card(icon, example.title, example.description, partial(self._open_example, example))
+                    grid.addWidget(card, *divmod(place, 2))
+                grid.setColumnStretch(0, 1)
+                grid.setColumnStretch(1, 1)
+                column.addLayout(grid)
+                column.addSpacing(8)
+        column.addStretch()
+        return column
+
+    def _open_example(self, example: Example[Any]) -> None:
+        if not example.parameters.model_fields:
+            self._window.files.open_example(example)
+            return
+        from wmnplanner.gui.shell.generator import GeneratorDialog
+
+        dialog = GeneratorDialog(example, self._window)
+        dialog.chosen.connect(partial(self._window.files.open_example, example))
+        dialog.open()
