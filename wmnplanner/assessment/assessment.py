@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from wmnplanner.assessment.coverage import Coverage
-from wmnplanner.assessment.heatmaps import Heatmap, HeatmapKind, Probe, heatmap, probe
-from wmnplanner.assessment.mesh import MeshResult
+from wmnplanner.assessment.heatmaps import Heatmap, HeatmapKind, Probe
 from wmnplanner.assessment.results import BillLine, Costs, DeviceResult, Outage, ZoneResult
 from wmnplanner.model import Band, Plan, Project
 from wmnplanner.network.results import BackboneLoad, Cable
+
+if TYPE_CHECKING:
+    from wmnplanner.assessment.airspace import Airspace
+    from wmnplanner.assessment.mesh import MeshResult
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,7 +24,7 @@ class Assessment:
     backbones: tuple[BackboneLoad, ...]
     costs: Costs
     bill: tuple[BillLine, ...]
-    mesh: MeshResult | None
+    mesh: "MeshResult | None"
     """None unless the project has houses and the plan is a mesh plan."""
     coverage: float | None
     """The covered share of all zones, by area; None without zones."""
@@ -32,7 +34,7 @@ class Assessment:
     failures: tuple[str, ...]
     """A sentence for each requirement or limit that the plan breaks."""
     warnings: tuple[str, ...]
-    _cells: Coverage = field(repr=False)
+    _airspace: "Airspace" = field(repr=False)
 
     @property
     def meets_requirements(self) -> bool:
@@ -41,15 +43,15 @@ class Assessment:
     @cached_property
     def outages(self) -> tuple[Outage, ...]:
         """The coverage left if each device fails alone, the worst first."""
-        return self._cells.outages()
+        return self._airspace.coverage.outages()
 
     def heatmap(self, floor_id: str, kind: HeatmapKind = "signal", band: Band | None = None) -> Heatmap | None:
         """None when there is nothing on that floor to map."""
-        return heatmap(self._cells, floor_id, kind, band or self.project.settings.band)
+        return self._airspace.heatmap(floor_id, kind, band or self.project.settings.band)
 
     def probe(self, floor_id: str, x: float, y: float, band: Band | None = None) -> Probe | None:
         """The signal at one point and the device that it comes from; None when no device is on that band."""
-        return probe(self._cells, floor_id, x, y, band or self.project.settings.band)
+        return self._airspace.probe(floor_id, x, y, band or self.project.settings.band)
 
     def to_json(self) -> dict[str, Any]:
         """The PLAN document of the command line."""

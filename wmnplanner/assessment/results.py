@@ -5,12 +5,15 @@ from typing import Literal
 
 from wmnplanner.model import Band, Device, DeviceModel, Zone
 
+CheckKind = Literal["coverage", "secondary", "capacity", "clients"]
+BillGroup = Literal["Hardware", "Cabling", "Network", "Labour", "Sites", "Spares"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
     """One requirement of a zone, and whether it holds."""
 
-    kind: Literal["coverage", "secondary", "capacity", "clients"]
+    kind: CheckKind
     requirement: str
     """In words: "−67 dBm or better over 98.0% of the area"."""
     achieved: str
@@ -81,11 +84,11 @@ class Costs:
 class BillLine:
     """A line of the bill of materials. The lines that are not optional add up to the total cost."""
 
-    group: Literal["Hardware", "Cabling", "Network", "Labour", "Sites", "Spares"]
+    group: BillGroup
     item: str
     quantity: float
     unit: str
-    """"each", "box", or "m" (which is shown in the project's unit of length)."""
+    """One of "each", "box" and "m", which is shown in the project's unit of length."""
     total: float
     note: str = ""
     optional: bool = False

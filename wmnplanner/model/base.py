@@ -56,11 +56,12 @@ class Value(BaseModel):
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def cached_by_identity(size: int) -> Callable[[Function], Function]:
+def cached_by_identity(size: int, by: Callable[..., Iterable[object]] | None = None) -> Callable[[Function], Function]:
     """Remember the last `size` results of a function of immutable positional arguments.
 
     Hashing a floor's walls would cost as much as most things derived from them, so arguments other than
-    numbers and text match only when they are the same object.
+    numbers and text match only when they are the same object. `by` picks the parts of the arguments that the
+    result depends on.
     """
 
     def decorate(function: Function) -> Function:
@@ -69,15 +70,16 @@ def cached_by_identity(size: int) -> Callable[[Function], Function]:
 
         @wraps(function)
         def cached(*arguments: object) -> Any:
-            key = tuple(a if isinstance(a, str | int | float) else (id(a),) for a in arguments)
+            parts = tuple(by(*arguments)) if by else arguments
+            key = tuple(part if isinstance(part, str | int | float) else (id(part),) for part in parts)
             with lock:
                 if key in entries:
                     entries[key] = entry = entries.pop(key)
                     return entry[1]
             result = function(*arguments)
             with lock:
-                # Holding the arguments keeps their ids from being used again.
-                entry = entries.setdefault(key, (arguments, result))
+                # Holding the parts keeps their ids from being used again.
+                entry = entries.setdefault(key, (parts, result))
                 while len(entries) > size:
                     del entries[next(iter(entries))]
             return entry[1]

@@ -1,7 +1,6 @@
 """Arrays and shapes derived from a floor. Results are cached and shared: never write to them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
@@ -44,6 +43,7 @@ def areas_shape(areas: Iterable[Area], kind: str) -> BaseGeometry:
     return shapely.union_all([polygon_shape(area.polygon) for area in areas if area.kind == kind])
 
 
+@cached_by_identity(64, by=lambda f: (f.walls, f.zones, f.clients, f.houses, f.sites, f.backbones))
 def floor_bounds(floor: Floor) -> Bounds | None:
     """The box around the floor's walls, zones and points, or None if it has none."""
     parts = [wall_segments(floor.walls)[0].reshape(-1, 2), *(np.array(zone.polygon) for zone in floor.zones)]
@@ -53,37 +53,6 @@ def floor_bounds(floor: Floor) -> Bounds | None:
         return None
     (left, bottom), (right, top) = points.min(0).tolist(), points.max(0).tolist()
     return left, bottom, right, top
-
-
-@dataclass(frozen=True, eq=False)
-class ZoneCells:
-    """The cells of a floor's zones, less the areas that need no coverage."""
-
-    grid: Grid
-    by_zone: tuple[np.ndarray, ...]
-    """For each zone, flat indices into arrays over `grid`."""
-    mask: np.ndarray
-    """Whether each cell is in any zone."""
-
-
-def zone_cells(floor: Floor, cell_m: float) -> ZoneCells | None:
-    """None when the floor has no zones."""
-    return _zone_cells(floor.zones, floor.areas, cell_m) if floor.zones else None
-
-
-@cached_by_identity(64)
-def _zone_cells(zones: tuple[Zone, ...], areas: tuple[Area, ...], cell_m: float) -> ZoneCells:
-    shapes = [zone_shape(zone) for zone in zones]
-    corners = np.vstack([zone.polygon for zone in zones])
-    (left, bottom), (right, top) = corners.min(0).tolist(), corners.max(0).tolist()
-    grid = Grid.covering((left, bottom, right, top), cell_m)
-    needed = ~cells_inside(areas_shape(areas, "no-coverage"), grid)
-    mask, by_zone = np.zeros(grid.shape, bool), []
-    for shape in shapes:
-        inside = cells_inside(shape, grid) & needed
-        mask |= inside
-        by_zone.append(np.flatnonzero(inside))
-    return ZoneCells(grid, tuple(by_zone), mask)
 
 
 def cells_inside(shape: BaseGeometry, grid: Grid) -> np.ndarray:
@@ -98,3 +67,7 @@ def cells_inside(shape: BaseGeometry, grid: Grid) -> np.ndarray:
         shapely.prepare(own)
         inside[rows, columns] = shapely.contains_xy(own, xs[None, columns], ys[rows, None])
     return inside
+
+
+def points_inside(shape: BaseGeometry, points: np.ndarray) -> np.ndarray:
+    return shapely.contains_xy(shapely.from_wkb(shape.wkb), points[:, 0], points[:, 1])

@@ -50,7 +50,9 @@ class Project(Value):
         materials = [material.id for material in self.materials]
         for floor in self.floors:
             if missing := _wall_summary(floor.walls)[1].difference(materials):
-                raise ValueError(f"a wall of floor '{floor.id}' has {unknown_name('material', min(missing), materials)}")
+                raise ValueError(
+                    f"a wall of floor '{floor.id}' has {unknown_name('material', min(missing), materials)}"
+                )
             if floor.picture and floor.picture.image not in self.images:
                 raise ValueError(f"the picture '{floor.picture.image}' of floor '{floor.id}' is missing")
         for plan in self.plans:
@@ -145,7 +147,7 @@ class Project(Value):
 
 def new_project(name: str = "Untitled") -> Project:
     """An empty project with the catalogue and everyday prices. A file that leaves prices out gets none."""
-    settings = Settings(cell_m=0.5, install_cost=80, port_cost=25, cable_slack_m=3)
+    settings = Settings(cell_m=0.5, min_room_m2=3.5, install_cost=80, port_cost=25, cable_slack_m=3)
     return Project(name=name, settings=settings)
 
 

@@ -45,6 +45,7 @@ class Settings(Value):
     band: Band = "5"
     cell_m: Positive = Field(1.0, description="Side of the cells on which coverage is counted.")
     client_height_m: NonNegative = 1.0
+    min_room_m2: NonNegative = Field(0.0, description="Closed spaces smaller than this need no coverage; 0: all do.")
     propagation: Propagation = Propagation()
     noise_figure_db: Decibels = 7.0
 

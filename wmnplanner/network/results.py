@@ -28,6 +28,8 @@ class Cable:
     """Of cable and drilling."""
     drill_cost: float
     drilled_walls: int
+    outside_m: float
+    """The length outside the building, where there is no way inside."""
     poe_w: float
     legs: tuple[Leg, ...]
     too_long: bool
@@ -45,4 +47,6 @@ class BackboneLoad:
     @property
     def overloaded(self) -> bool:
         ports, budget_w = self.backbone.ports, self.backbone.poe_budget_w
-        return (ports is not None and self.ports_used > ports) or (budget_w is not None and self.poe_w > budget_w + 1e-9)
+        return (ports is not None and self.ports_used > ports) or (
+            budget_w is not None and self.poe_w > budget_w + 1e-9
+        )

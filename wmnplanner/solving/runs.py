@@ -20,7 +20,9 @@ class SolverError(RuntimeError):
     """A solver crashed or returned nonsense. That is its fault, not the input's."""
 
 
-def make_parameters(owner: Solver[Any] | Example[Any], values: Mapping[str, Any] | Parameters | None = None) -> Parameters:
+def make_parameters(
+    owner: Solver[Any] | Example[Any], values: Mapping[str, Any] | Parameters | None = None
+) -> Parameters:
     """Validated parameters from values or their text, as typed after `--set`."""
     if isinstance(values, Parameters):
         return values

@@ -1,0 +1,146 @@
+"""A plan's radios with their channels, and what follows from them: interference, rates, airtime and maps."""
+
+import numpy as np
+
+from wmnplanner.assessment.channels import Interference, sharing, tune
+from wmnplanner.assessment.coverage import Coverage, Reception
+from wmnplanner.assessment.heatmaps import Heatmap, HeatmapKind, Probe
+from wmnplanner.model import Band
+from wmnplanner.model.cells import zone_cells
+from wmnplanner.radio.link import THROUGHPUT_SHARE, USABLE_DBM, rate_mbps
+from wmnplanner.radio.propagation import signal_at_points
+
+CLIENT_STREAMS = 2
+SATURATED_AIRTIME = 0.8
+_NO_SIGNAL_DBM = -150.0
+_SLOWEST_MBPS = 6.0
+
+
+class Airspace:
+    def __init__(self, coverage: Coverage) -> None:
+        self.coverage = coverage
+        self._interference: dict[Band, Interference] = {}
+        self._tuning: dict[Band, dict[int, tuple[int, int]]] = {}
+
+    def interference(self, band: Band) -> Interference:
+        if band not in self._interference:
+            self._interference[band] = Interference(self.coverage, band)
+        return self._interference[band]
+
+    def tuning(self, band: Band) -> dict[int, tuple[int, int]]:
+        """(channel, width) of each radio. One that the plan gives no channel gets a suggestion."""
+        if band not in self._tuning:
+            project, senders = self.coverage.project, self.coverage.transmitters(band)
+            harm = np.zeros((len(self.coverage.models),) * 2)
+            if any(sender.channel is None for sender in senders.values()):
+                # Neighbours on the project's band are neighbours on the others, whose fields are then not needed.
+                alike = senders.keys() <= self.coverage.transmitters(project.settings.band).keys()
+                harm = self.interference(project.settings.band if alike else band).harm
+            self._tuning[band] = tune(project, band, senders, harm)
+        return self._tuning[band]
+
+    def shared(self, band: Band) -> np.ndarray:
+        return sharing(band, self.tuning(band), len(self.coverage.models))
+
+    def rate_mbps(self, band: Band, reception: Reception) -> np.ndarray:
+        """The data rate from each cell's strongest device."""
+        snr_db = reception.best_dbm - self.coverage.noise_dbm(band)[reception.server]
+        rate = np.zeros(len(snr_db))
+        for index in reception.gains_db:
+            sender, own = self.coverage.transmitters(band)[index], reception.server == index
+            rate[own] = rate_mbps(snr_db[own], sender.width_mhz, min(sender.radio.streams, CLIENT_STREAMS))
+        return rate
+
+    def airtime(self, band: Band) -> np.ndarray:
+        """The share of time that each radio's channel is busy, with its own users and with neighbours it hears."""
+        own = np.zeros(len(self.coverage.models) + 1)
+        rates: dict[int, np.ndarray] = {}
+        for part in self.coverage.zones:
+            if part.band == band and (demand_mbps := part.users_per_cell * part.zone.mbps_per_user):
+                if part.floor not in rates:
+                    rates[part.floor] = np.maximum(self.rate_mbps(band, part.reception), _SLOWEST_MBPS)
+                busy = demand_mbps / (THROUGHPUT_SHARE * rates[part.floor][part.cells])
+                own += np.bincount(part.reception.server[part.cells] + 1, busy, len(own))
+        return own[1:] + (self.shared(band) & self.interference(band).hears) @ own[1:]
+
+    def heatmap(self, floor_id: str, kind: HeatmapKind, band: Band) -> Heatmap | None:
+        project = self.coverage.project
+        floor = project.floor_index(floor_id)
+        reception = self.coverage.reception(floor, band) if self.coverage.transmitters(band) else None
+        if reception is None:
+            return None
+        values = self._values(reception, kind, band).astype(np.float32)
+        failing = values > 100 * SATURATED_AIRTIME if kind == "airtime" else self._failing(floor, reception, kind, band)
+        if kind == "verdict":
+            values[failing] = 0
+        if zoned := zone_cells(project.floors[floor], project.settings):
+            values[~zoned.mask.ravel()] = np.nan
+        shape = reception.grid.shape
+        return Heatmap(
+            floor=project.floors[floor].id,
+            kind=kind,
+            band=band,
+            grid=reception.grid,
+            values=values.reshape(shape),
+            failing=(failing & ~np.isnan(values)).reshape(shape),
+        )
+
+    def _values(self, reception: Reception, kind: HeatmapKind, band: Band) -> np.ndarray:
+        best_dbm, server = np.maximum(reception.best_dbm, _NO_SIGNAL_DBM), reception.server
+        match kind:
+            case "signal":
+                return best_dbm
+            case "secondary":
+                return np.maximum(reception.second_dbm, _NO_SIGNAL_DBM)
+            case "snr":
+                return best_dbm - self.coverage.noise_dbm(band)[server]
+            case "rate":
+                return self.rate_mbps(band, reception)
+            case "server":
+                return np.where(server < 0, np.nan, server)
+            case "airtime":
+                return 100 * np.r_[self.airtime(band), np.nan][server]
+            case "verdict":
+                return np.ones(len(server))
+        shared, senders = self.shared(band), self.coverage.transmitters(band)
+        noise_mw, heard = 10 ** (self.coverage.noise_dbm(band)[server] / 10), np.ones(len(server))
+        for index, gain_db in reception.gains_db.items():
+            cells = np.flatnonzero(shared[index][server])
+            signal_dbm = gain_db[cells] + senders[index].level_dbm
+            noise_mw[cells] += 10 ** (signal_dbm / 10)
+            heard[cells] += signal_dbm >= USABLE_DBM
+        return best_dbm - 10 * np.log10(noise_mw) if kind == "sinr" else heard
+
+    def _failing(self, floor: int, reception: Reception, kind: HeatmapKind, band: Band) -> np.ndarray:
+        coverage, failing = self.coverage, np.zeros(len(reception.server), bool)
+        for part in coverage.zones:
+            if part.floor != floor or part.band != band:
+                continue
+            zone, cells, server = part.zone, part.cells, reception.server[part.cells]
+            if kind in ("signal", "verdict"):
+                failing[cells] |= ~part.covered
+            if kind in ("secondary", "verdict") and zone.min_secondary_dbm is not None:
+                failing[cells] |= reception.second_dbm[cells] < zone.min_secondary_dbm
+            if kind == "snr" and zone.min_snr_db is not None:
+                failing[cells] |= reception.best_dbm[cells] - coverage.noise_dbm(band)[server] < zone.min_snr_db
+            if kind == "verdict" and zone.users:
+                over = coverage.users(band) > (zone.max_clients_per_radio or np.inf) + 1e-9
+                if zone.mbps_per_user:
+                    over |= coverage.users(mbps=True) > [(m.capacity_mbps or np.inf) + 1e-9 for m in coverage.models]
+                failing[cells] |= np.r_[over, True][server]
+        return failing
+
+    def probe(self, floor_id: str, x: float, y: float, band: Band) -> Probe | None:
+        indices = list(self.coverage.transmitters(band))
+        if not indices:
+            return None
+        devices = [self.coverage.plan.devices[index] for index in indices]
+        signal_dbm = signal_at_points(self.coverage.project, devices, floor_id, np.array([[x, y]]), band)[:, 0]
+        first, *others = np.argsort(-signal_dbm, kind="stable").tolist()
+        return Probe(
+            device=devices[first].id,
+            signal_dbm=float(signal_dbm[first]),
+            snr_db=float(signal_dbm[first] - self.coverage.noise_dbm(band)[indices[first]]),
+            second_device=devices[others[0]].id if others else None,
+            second_dbm=float(signal_dbm[others[0]]) if others else None,
+        )

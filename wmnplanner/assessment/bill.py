@@ -1,0 +1,79 @@
+"""What a plan costs, and the bill of materials that adds up to it."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from wmnplanner.assessment.results import BillGroup, BillLine, Costs
+from wmnplanner.model import DeviceModel, Plan, Project, Settings
+from wmnplanner.network.results import Cable
+
+CABLE_BOX_M = 305.0
+COPPER_REACH_M = 90.0
+
+
+def device_cost(model: DeviceModel, settings: Settings, *, cabled: bool) -> float:
+    """Everything that one more device costs, but for its cable and its site."""
+    return model.cost + model.mount_cost + settings.install_cost + settings.port_cost * cabled
+
+
+def price_plan(project: Project, plan: Plan, cables: Sequence[Cable]) -> tuple[Costs, tuple[BillLine, ...]]:
+    settings = project.settings
+    bought = [device for device in plan.devices if not device.existing]
+    counts = [(project.model(name), count) for name, count in Counter(device.model for device in bought).items()]
+    used = {(project.floor_index(device.floor), device.site) for device in bought if device.site}
+    used -= {(project.floor_index(device.floor), device.site) for device in plan.devices if device.existing}
+    site_costs = [
+        site.cost
+        for index in {index for index, _ in used}
+        for site in project.floors[index].sites
+        if site.cost and (index, site.id) in used
+    ]
+    costs = Costs(
+        hardware=sum((model.cost + model.mount_cost) * count for model, count in counts),
+        installation=settings.install_cost * len(bought),
+        cable=sum(cable.cost for cable in cables),
+        ports=settings.port_cost * len(cables),
+        closets=settings.closet_cost * len(plan.closets),
+        sites=sum(site_costs),
+    )
+
+    def line(group: BillGroup, item: str, count: float, total: float, note: str = "", unit: str = "each") -> BillLine:
+        return BillLine(
+            group=group, item=item, quantity=count, unit=unit, total=total, note=note, optional=group == "Spares"
+        )
+
+    lines = [line("Hardware", model.id, count, model.cost * count, model.description) for model, count in counts]
+    lines += [line("Hardware", f"Mount for {model.id}", count, model.mount_cost * count) for model, count in counts]
+    gateways = {device.id for device in bought if project.model(device.model).role == "gateway"}
+    fibre = [cable for cable in cables if cable.device in gateways and cable.length_m > COPPER_REACH_M]
+    copper = [cable for cable in cables if cable not in fibre]
+    for item, runs in (("Network cable", copper), ("Fibre cable", fibre)):
+        total = sum(cable.cost - cable.drill_cost for cable in runs)
+        lines.append(line("Cabling", item, sum(cable.length_m for cable in runs), total, f"in {len(runs)} runs", "m"))
+    lines += [
+        line("Cabling", "Cable box", _boxes(copper), 0, "305 m (1,000 ft); priced by length above", "box"),
+        line("Cabling", "Hole through a wall", sum(c.drilled_walls for c in cables), sum(c.drill_cost for c in cables)),
+        line(
+            "Network", "Switch port", len(cables), costs.ports, f"{sum(c.poe_w for c in cables):,.0f} W of PoE in all"
+        ),
+        line("Network", "New closet", len(plan.closets), costs.closets, "with its switch and uplink"),
+        line("Labour", "Installing a device", len(bought), costs.installation),
+        line("Sites", "Preparing a site", len(site_costs), costs.sites),
+    ]
+    for model, count in counts:
+        spares = math.ceil(count * settings.spare_share - 1e-9)
+        lines.append(line("Spares", model.id, spares, model.cost * spares, "suggested; not in the total"))
+    return costs, tuple(entry for entry in lines if entry.quantity)
+
+
+def _boxes(cables: Sequence[Cable]) -> int:
+    """A run cannot be joined from offcuts, so the longest runs go first into the first box with room."""
+    left_m: list[float] = []
+    for length_m in sorted((cable.length_m for cable in cables), reverse=True):
+        box = next((index for index, room_m in enumerate(left_m) if room_m >= length_m), None)
+        if box is None:
+            left_m += [0.0] * int(length_m // CABLE_BOX_M) + [CABLE_BOX_M - length_m % CABLE_BOX_M]
+        else:
+            left_m[box] -= length_m
+    return len(left_m)

@@ -1,0 +1,87 @@
+"""Puts an assessment together."""
+
+import numpy as np
+
+from wmnplanner.assessment import findings
+from wmnplanner.assessment.airspace import Airspace
+from wmnplanner.assessment.assessment import Assessment
+from wmnplanner.assessment.bill import price_plan
+from wmnplanner.assessment.clients import clients_covered
+from wmnplanner.assessment.coverage import Coverage
+from wmnplanner.assessment.mesh import assess_mesh
+from wmnplanner.assessment.results import DeviceResult, RadioResult
+from wmnplanner.assessment.zones import judge_zones, share_met
+from wmnplanner.model import BANDS, Plan, Project
+from wmnplanner.network.cabling import cable_plan
+
+
+def evaluate(project: Project, plan: Plan) -> Assessment:
+    project.check_plan(plan)
+    coverage = Coverage(project, plan)
+    airspace, mesh = Airspace(coverage), assess_mesh(project, plan)
+    zones, devices, cabling = judge_zones(coverage), _devices(airspace), cable_plan(project, plan)
+    costs, bill = price_plan(project, plan, cabling.cables)
+    reached = np.concatenate([clients_covered(coverage, floor) for floor in range(len(project.floors))])
+    clients = [client.id for floor in project.floors for client in floor.clients]
+
+    failures, warnings = findings.placement_findings(project, devices)
+    # Gateways alone make a mesh plan, which the indoor zones do not judge.
+    if mesh is None or any(result.model.role == "access-point" for result in devices):
+        failures += findings.zone_failures(project, zones)
+        if not reached.all():
+            failures.append(
+                f"Clients are not covered: {findings.listing(clients[i] for i in np.flatnonzero(~reached))}."
+            )
+    failures += findings.cable_failures(project, cabling)
+    warnings += findings.general_warnings(project, zones, devices, cabling)
+    area_m2 = sum(zone.area_m2 for zone in zones)
+    progress = [share_met(zones)] * any(zone.checks for zone in zones) + ([float(reached.mean())] if clients else [])
+    return Assessment(
+        project=project,
+        plan=plan,
+        zones=zones,
+        devices=devices,
+        cables=cabling.cables,
+        backbones=cabling.backbones,
+        costs=costs,
+        bill=bill,
+        mesh=mesh,
+        coverage=min(sum(zone.coverage * zone.area_m2 for zone in zones) / area_m2, 1.0) if area_m2 else None,
+        clients_covered=float(reached.mean()) if clients else None,
+        requirements_met=sum(progress) / len(progress) if progress else 1.0,
+        failures=(*failures, *(mesh.failures if mesh else ())),
+        warnings=(*warnings, *(mesh.warnings if mesh else ())),
+        _airspace=airspace,
+    )
+
+
+def _devices(airspace: Airspace) -> tuple[DeviceResult, ...]:
+    coverage = airspace.coverage
+    project, users, load_mbps = coverage.project, coverage.users(), coverage.users(mbps=True)
+    cells = np.zeros(len(users) + 1)
+    for part in coverage.zones:
+        cells += np.bincount(part.reception.server[part.cells] + 1, minlength=len(cells))
+    results = []
+    for index, (device, model) in enumerate(zip(coverage.plan.devices, coverage.models, strict=True)):
+        radios = tuple(
+            RadioResult(
+                band=band, channel=airspace.tuning(band)[index][0], width_mhz=sender.width_mhz, eirp_dbm=sender.eirp_dbm
+            )
+            for band in BANDS
+            if (sender := coverage.transmitters(band).get(index))
+        )
+        sideways = model.antenna and model.antenna.horizontal_beam_deg < 360 and (device.tilt_deg or 0) > -60
+        results.append(
+            DeviceResult(
+                device=device if device.floor else device.model_copy(update={"floor": project.floors[0].id}),
+                model=model,
+                height_m=model.height_m if device.height_m is None else device.height_m,
+                mounting="mast" if model.role == "gateway" else "wall" if sideways else "ceiling",
+                radios=radios,
+                users=float(users[index]),
+                load_mbps=float(load_mbps[index]),
+                utilisation=float(load_mbps[index] / model.capacity_mbps) if model.capacity_mbps else None,
+                area_m2=float(cells[index + 1] * project.settings.cell_m**2),
+            )
+        )
+    return tuple(results)

@@ -1,0 +1,36 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wmnplanner.model import InputError
+
+ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="A .wmn or .json project.", show_default=False)]
+PlanName = Annotated[str | None, typer.Option("--plan", metavar="NAME", help="Left out: the selected plan.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Seed = Annotated[int, typer.Option(metavar="N", min=0, help="The same seed and budget give the same result.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Seconds. Left out: the solver's own budget.")]
+Settings = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="May be given many times.")]
+
+
+def parse_settings(words: list[str] | None) -> dict[str, str]:
+    values = {}
+    for word in words or ():
+        key, equals, value = word.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set takes KEY=VALUE, not '{word}'")
+        values[key.strip().replace("-", "_")] = value.strip()
+    return values
+
+
+def check_writable(*outputs: Path | None, reading: Path | None = None) -> None:
+    """Refuse before the long work what would fail after it, or would overwrite the drawing that is being read."""
+    for path in filter(None, outputs):
+        if path.is_dir():
+            raise InputError(f"{path.name}: this is a folder, not a file")
+        if not path.absolute().parent.is_dir():
+            raise InputError(f"{path.name}: the folder {path.absolute().parent} does not exist")
+        if reading and reading.suffix.lower() not in (".wmn", ".json") and path.resolve() == reading.resolve():
+            raise InputError(f"{path.name}: this is the file being read; choose another name for the output")

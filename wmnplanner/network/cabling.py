@@ -1,0 +1,143 @@
+"""Gives each device of a plan a backbone, a port and a route."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wmnplanner.model import Backbone, Device, Plan, Project
+from wmnplanner.model.geometry import positions
+from wmnplanner.network.results import BackboneLoad, Cable
+from wmnplanner.network.routing import Place, router
+
+_TOO_LONG_PENALTY = 1e7
+_OVERLOAD_PENALTY = 1e5
+_OUTSIDE_PENALTY_PER_M = 100.0
+
+
+@dataclass(frozen=True)
+class Hub:
+    """A backbone or a proposed closet, with its floor."""
+
+    backbone: Backbone
+    floor: int
+    proposed: bool
+
+    @property
+    def place(self) -> Place:
+        return self.floor, self.backbone.x, self.backbone.y
+
+
+@dataclass(frozen=True)
+class Cabling:
+    cables: tuple[Cable, ...] = ()
+    backbones: tuple[BackboneLoad, ...] = ()
+    unrouted: tuple[str, ...] = ()
+    """Devices with no way to any backbone, although there is one."""
+
+
+def hubs_of(project: Project, plan: Plan) -> list[Hub]:
+    drawn = [Hub(backbone, index, False) for index, floor in enumerate(project.floors) for backbone in floor.backbones]
+    return drawn + [Hub(closet, project.floor_index(closet.floor), True) for closet in plan.closets]
+
+
+def cable_plan(project: Project, plan: Plan) -> Cabling:
+    """The cheapest cabling within the length limit and the backbones' ports and PoE, or the nearest to it."""
+    hubs = hubs_of(project, plan)
+    devices = [device for device in plan.devices if not device.existing]
+    cables, unrouted = _route(project, devices, hubs) if hubs and devices else ([], [])
+    loads = []
+    for hub in hubs:
+        floor_id = project.floors[hub.floor].id
+        own = [cable for used, cable in cables if used is hub]
+        poe_w = sum(cable.poe_w for cable in own)
+        loads.append(
+            BackboneLoad(backbone=hub.backbone, floor=floor_id, proposed=hub.proposed, ports_used=len(own), poe_w=poe_w)
+        )
+    return Cabling(tuple(cable for _, cable in cables), tuple(loads), tuple(unrouted))
+
+
+def _route(project: Project, devices: list[Device], hubs: list[Hub]) -> tuple[list[tuple[Hub, Cable]], list[str]]:
+    routing = router(project)
+    models = [project.model(device.model) for device in devices]
+    floors = np.array([project.floor_index(device.floor) for device in devices])
+    height_m = np.array(
+        [m.height_m if d.height_m is None else d.height_m for d, m in zip(devices, models, strict=True)]
+    )
+    # A gateway's uplink can be fibre, which has no such limit.
+    limit_m = np.array([project.settings.max_cable_m or math.inf if m.role != "gateway" else math.inf for m in models])
+
+    scores, found = np.empty((len(devices), len(hubs))), {}
+    for floor in np.unique(floors).tolist():
+        rows = np.flatnonzero(floors == floor)
+        points = routing.tie(floor, positions(devices[row] for row in rows))
+        every = [routing.routes(points, height_m[rows], hub.place) for hub in hubs]
+        found |= {int(row): (points, every, index) for index, row in enumerate(rows)}
+        for column, routes in enumerate(every):
+            over = routes.length_m > limit_m[rows]
+            scores[rows, column] = routes.cost + np.where(over, _TOO_LONG_PENALTY + routes.length_m, 0)
+            scores[rows, column] += 1e-6 * routes.length_m + _OUTSIDE_PENALTY_PER_M * routes.outside_m
+    for row, device in enumerate(devices):
+        named = np.array([hub.backbone.id == device.backbone for hub in hubs])
+        if np.isfinite(scores[row, named]).any():
+            scores[row, ~named] = np.inf
+
+    routed = np.flatnonzero(np.isfinite(scores).any(1))
+    choices = _choose(scores[routed], np.array([models[row].poe_w for row in routed]), hubs)
+    cables: list[tuple[Hub, Cable]] = []
+    ports = [0] * len(hubs)
+    for row, column in zip(routed.tolist(), choices.tolist(), strict=True):
+        (points, every, index), hub = found[row], hubs[column]
+        routes = every[column]
+        ports[column] += 1
+        cable = Cable(
+            id=f"C{len(cables) + 1}",
+            device=devices[row].id,
+            backbone=hub.backbone.id,
+            backbone_floor=project.floors[hub.floor].id,
+            port=ports[column],
+            length_m=float(routes.length_m[index]),
+            cost=float(routes.cost[index]),
+            drill_cost=float(routes.drill_cost[index]),
+            drilled_walls=round(routes.drilled_walls[index]),
+            outside_m=float(routes.outside_m[index]),
+            poe_w=models[row].poe_w,
+            legs=routing.legs(points, routes, index, hub.place),
+            too_long=bool(routes.length_m[index] > limit_m[row]),
+        )
+        cables.append((hub, cable))
+    return cables, [devices[row].id for row in np.setdiff1d(np.arange(len(devices)), routed)]
+
+
+def _choose(scores: np.ndarray, poe_w: np.ndarray, hubs: list[Hub]) -> np.ndarray:
+    """A hub for each device: the cheapest, unless that overloads one."""
+    cheapest = scores.argmin(1)
+    ports = np.array([math.inf if hub.backbone.ports is None else hub.backbone.ports for hub in hubs])
+    budget_w = np.array([math.inf if hub.backbone.poe_budget_w is None else hub.backbone.poe_budget_w for hub in hubs])
+    used, used_w = np.bincount(cheapest, minlength=len(hubs)), np.bincount(cheapest, poe_w, len(hubs))
+    if len(hubs) == 1 or ((used <= ports).all() and (used_w <= budget_w + 1e-9).all()):
+        return cheapest
+
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csr_array, eye_array, hstack, vstack
+
+    # One variable for each usable pair, then each hub's excess of ports and of watts.
+    device, hub = np.nonzero(np.isfinite(scores))
+    pair, slack = np.arange(len(device)), 2 * len(hubs)
+    once = csr_array((np.ones(len(pair)), (device, pair)), shape=(len(scores), len(pair) + slack))
+    use = [csr_array((each, (hub, pair)), shape=(len(hubs), len(pair))) for each in (np.ones(len(pair)), poe_w[device])]
+    answer = milp(
+        np.r_[scores[device, hub], np.repeat([_OVERLOAD_PENALTY, _OVERLOAD_PENALTY / 10], len(hubs))],
+        constraints=[
+            LinearConstraint(once, 1, 1),
+            LinearConstraint(hstack([vstack(use), -eye_array(slack)]), ub=np.r_[ports, budget_w]),
+        ],
+        integrality=np.r_[np.ones(len(pair)), np.zeros(slack)],
+        bounds=Bounds(0, np.r_[np.ones(len(pair)), np.full(slack, np.inf)]),
+        # A limit on nodes, not on time, so that the same plan always gets the same cabling.
+        options={"node_limit": 200, "mip_rel_gap": 1e-6},
+    )
+    if answer.x is not None:
+        taken = answer.x[: len(pair)] > 0.5
+        cheapest[device[taken]] = hub[taken]
+    return cheapest

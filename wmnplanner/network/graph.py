@@ -1,0 +1,154 @@
+"""The graph that cables are routed on: a lattice on each floor, with trays, risers and walls to drill."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from wmnplanner.model import Floor, Project
+from wmnplanner.model.building import inside_building
+from wmnplanner.model.geometry import floor_bounds, positions, wall_segments
+
+# The columns of an edge's figures.
+LENGTH_M, PRICED_M, DRILL_COST, DRILLED, OUTSIDE_M, BENDS = range(6)
+FIGURES = 6
+
+_STEP_M = 1.0
+_MOST_NODES = 40_000
+"""On one floor. A larger floor gets a coarser lattice."""
+
+
+class Lattice:
+    """One floor's grid lines. A crossing is two nodes, one for runs along x and one along y, so a bend has a price."""
+
+    def __init__(self, project: Project, floor: Floor, riser_points: np.ndarray, first_node: int) -> None:
+        self.floor, self.first_node = floor, first_node
+        self._tray_factor = project.settings.tray_cost_factor
+        self._trays = [_tray_points(np.array(tray.points)) for tray in floor.trays]
+        # Lines through each tray corner and riser put routes exactly on them.
+        special = np.vstack([riser_points, *self._trays])
+        extent = np.vstack([special, np.reshape(floor_bounds(floor) or (), (-1, 2))])
+        low, high = (extent.min(0), extent.max(0)) if len(extent) else (np.zeros(2), np.zeros(2))
+        step_m = max(_STEP_M, math.sqrt((high - low).prod() / _MOST_NODES), (high - low).max() / 2000)
+        self.xs, self.ys = (
+            np.union1d((np.arange(low[axis] // step_m - 1, high[axis] // step_m + 2) + 0.5) * step_m, special[:, axis])
+            for axis in (0, 1)
+        )
+        self.size = len(self.xs) * len(self.ys)
+
+        prices = {material.id: material.drill_cost for material in project.materials}
+        segments, owners = wall_segments(floor.walls)
+        drill_cost = np.array([prices[wall.material] for wall in floor.walls], float)[owners]
+        self._heavy, self._drill_cost = segments[drill_cost > 0], drill_cost[drill_cost > 0]
+        self._tree = shapely.STRtree(shapely.linestrings(self._heavy.reshape(-1, 2, 2)))
+
+    def node_at(self, points: np.ndarray) -> np.ndarray:
+        """The along-x node at points that lie on the lattice."""
+        rows, columns = np.searchsorted(self.ys, points[:, 1]), np.searchsorted(self.xs, points[:, 0])
+        return self.first_node + rows * len(self.xs) + columns
+
+    def position(self, node: int) -> tuple[float, float]:
+        row, column = divmod((node - self.first_node) % self.size, len(self.xs))
+        return float(self.xs[column]), float(self.ys[row])
+
+    def edges(self) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of nodes, and the figures of each."""
+        nodes = self.first_node + np.arange(self.size).reshape(len(self.ys), len(self.xs))
+        pairs, figures = [], []
+        for axis, ids in ((0, nodes), (1, nodes.T + self.size)):
+            pairs.append(np.column_stack([ids[:, :-1].ravel(), ids[:, 1:].ravel()]))
+            figures.append(self._runs(axis).reshape(-1, FIGURES))
+        pairs.append(np.column_stack([nodes.ravel(), nodes.ravel() + self.size]))
+        figures.append(np.tile(np.eye(FIGURES)[BENDS], (self.size, 1)))
+        for tray in self._trays:
+            runs, ends = np.diff(tray, axis=0), self.node_at(tray)
+            slanted = (runs != 0).all(1)
+            pairs.append(np.column_stack([ends[:-1], ends[1:]])[slanted])
+            figures.append(run_figures(np.hypot(*runs[slanted].T), self._tray_factor))
+        return np.vstack(pairs), np.vstack(figures)
+
+    def _runs(self, axis: int) -> np.ndarray:
+        """The figures of the edges along one axis, indexed by [line, step along it]."""
+        along, across = (self.xs, self.ys) if axis == 0 else (self.ys, self.xs)
+        figures = np.zeros((len(across), len(along) - 1, FIGURES))
+        figures[..., LENGTH_M] = figures[..., PRICED_M] = np.diff(along)
+
+        if self.floor.walls:
+            middles = np.stack(np.meshgrid((along[:-1] + along[1:]) / 2, across), -1).reshape(-1, 2)
+            inside = inside_building(self.floor, middles if axis == 0 else middles[:, ::-1])
+            figures[..., OUTSIDE_M] = figures[..., LENGTH_M] * ~inside.reshape(figures.shape[:2])
+
+        # A wall meets the lines from its lower end up to, but not at, its upper end: a joint is drilled once.
+        a0, c0, a1, c1 = self._heavy[:, [axis, 1 - axis, 2 + axis, 3 - axis]].T
+        first = np.searchsorted(across, np.minimum(c0, c1))
+        counts = np.searchsorted(across, np.maximum(c0, c1)) - first
+        wall = np.repeat(np.arange(len(counts)), counts)
+        line = np.arange(len(wall)) + (first - counts.cumsum() + counts)[wall]
+        met = a0[wall] + (across[line] - c0[wall]) * (a1 - a0)[wall] / (c1 - c0)[wall]
+        step = (np.searchsorted(along, met) - 1).clip(0, len(along) - 2)
+        np.add.at(figures, (line, step, DRILL_COST), self._drill_cost[wall])
+        np.add.at(figures, (line, step, DRILLED), 1)
+
+        for tray in self._trays:
+            for start, stop in pairwise(tray):
+                if start[1 - axis] == stop[1 - axis]:
+                    steps = slice(*np.searchsorted(along, sorted((start[axis], stop[axis]))))
+                    on_tray = figures[np.searchsorted(across, start[1 - axis]), steps]
+                    on_tray[:] = run_figures(on_tray[:, LENGTH_M], self._tray_factor)
+        return figures
+
+    def stubs(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Four ways from each point to the lattice, along x and then y: their along-x nodes and their figures."""
+        columns = np.searchsorted(self.xs, points[:, 0]).clip(1, len(self.xs) - 1)[:, None] - [1, 0, 1, 0]
+        rows = np.searchsorted(self.ys, points[:, 1]).clip(1, len(self.ys) - 1)[:, None] - [1, 1, 0, 0]
+        start, stop = np.repeat(points, 4, axis=0), np.column_stack([self.xs[columns].ravel(), self.ys[rows].ravel()])
+        figures = run_figures(np.abs(stop - start).sum(1))
+        if len(self._heavy):
+            elbow = np.column_stack([stop[:, 0], start[:, 1]])
+            way, wall = self._tree.query(shapely.linestrings(np.stack([start, elbow, stop], 1)), "crosses")
+            np.add.at(figures, (way, DRILL_COST), self._drill_cost[wall])
+            np.add.at(figures, (way, DRILLED), 1)
+        return self.first_node + rows * len(self.xs) + columns, figures.reshape(-1, 4, FIGURES)
+
+
+def run_figures(length_m: np.ndarray, price_factor: float = 1.0) -> np.ndarray:
+    """The figures of plain runs."""
+    figures = np.zeros((len(length_m), FIGURES))
+    figures[:, LENGTH_M], figures[:, PRICED_M] = length_m, length_m * price_factor
+    return figures
+
+
+def _tray_points(points: np.ndarray) -> np.ndarray:
+    """A tray's corners, and on slanted stretches a point every few metres where a cable can join."""
+    parts = [points[:1]]
+    for start, stop in pairwise(points):
+        count = min(math.ceil(math.dist(start, stop) / 3), 20) if (start != stop).all() else 1
+        parts.append(np.linspace(start, stop, count + 1)[1:])
+    return np.vstack(parts)
+
+
+def building_graph(project: Project) -> tuple[list[Lattice], np.ndarray, np.ndarray]:
+    """Each floor's lattice, and all edges as pairs of nodes with their figures."""
+    risers = [
+        (
+            riser,
+            [i for i, other in enumerate(project.floors) if other.id in riser.floors or not riser.floors or i == own],
+        )
+        for own, floor in enumerate(project.floors)
+        for riser in floor.risers
+    ]
+    lattices: list[Lattice] = []
+    for index, floor in enumerate(project.floors):
+        first_node = lattices[-1].first_node + 2 * lattices[-1].size if lattices else 0
+        lattices.append(Lattice(project, floor, positions(r for r, opens in risers if index in opens), first_node))
+    pairs, figures = (list(parts) for parts in zip(*(lattice.edges() for lattice in lattices), strict=True))
+    for riser, opens in risers:
+        for lower, upper in pairwise(opens):
+            pairs.append(np.column_stack([lattices[i].node_at(positions([riser])) for i in (lower, upper)]))
+            rise_m = sum(floor.height_m for floor in project.floors[lower + 1 : upper + 1])
+            figures.append(run_figures(np.array([rise_m])))
+    # The same riser or tray may be drawn twice, and a sparse matrix would add the two edges up.
+    ends = np.sort(np.vstack(pairs), axis=1)
+    _, distinct = np.unique(ends[:, 0] * (ends.max() + 1) + ends[:, 1], return_index=True)
+    return lattices, ends[distinct], np.vstack(figures)[distinct]

@@ -1,0 +1,1 @@
+"""Propagation, the wall-loss kernels, rates and channels."""

@@ -1,0 +1,35 @@
+"""Noise and data rates of an 802.11ax link."""
+
+import math
+
+import numpy as np
+
+from wmnplanner.model import Band
+
+FREQUENCY_GHZ: dict[Band, float] = {"2.4": 2.44, "5": 5.5, "6": 6.5}
+THERMAL_NOISE_DBM_PER_HZ = -174.0
+USABLE_DBM = -82.0
+"""The weakest frame that a radio must decode, and so must also wait for."""
+THROUGHPUT_SHARE = 0.65
+"""What is left of the data rate after the protocol's overhead."""
+
+# MCS 0 to 11: the standard's sensitivity at 20 MHz plus 86 dB, and coded bits on each tone.
+_MIN_SNR_DB = np.array([4, 7, 9, 12, 16, 20, 21, 22, 27, 29, 32, 34])
+_BITS_PER_TONE = np.array([0, 1 / 2, 1, 3 / 2, 2, 3, 4, 9 / 2, 5, 6, 20 / 3, 15 / 2, 25 / 3])
+_DATA_TONES = {20: 234, 40: 468, 80: 980, 160: 1960, 320: 3920}
+_SYMBOL_US = 13.6
+
+
+def free_space_loss_db(band: Band) -> float:
+    """At 1 m: 20·log10(4π·f/c)."""
+    return 20 * math.log10(4 * math.pi * FREQUENCY_GHZ[band] / 0.299792458)
+
+
+def noise_dbm(width_mhz: int, noise_figure_db: float) -> float:
+    return THERMAL_NOISE_DBM_PER_HZ + 10 * math.log10(width_mhz * 1e6) + noise_figure_db
+
+
+def rate_mbps(snr_db: np.ndarray, width_mhz: int, streams: int = 1) -> np.ndarray:
+    """The fastest data rate that each SNR carries, with a 0.8 µs guard; 0 below the slowest."""
+    bits = _BITS_PER_TONE[np.searchsorted(_MIN_SNR_DB, snr_db, side="right")]
+    return bits * (_DATA_TONES[width_mhz] * streams / _SYMBOL_US)

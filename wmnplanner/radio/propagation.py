@@ -1,0 +1,187 @@
+"""Path gain through a building: log-distance loss, walls, slabs, attenuating areas and the antenna's pattern."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate
+from threading import Lock
+
+import numpy as np
+import shapely
+
+from wmnplanner.model import Band, Device, Material, Project
+from wmnplanner.model.base import cached_by_identity
+from wmnplanner.model.geometry import polygon_shape
+from wmnplanner.model.grid import Grid
+from wmnplanner.radio import kernels
+from wmnplanner.radio.antennas import pattern_loss_db
+from wmnplanner.radio.link import free_space_loss_db
+from wmnplanner.radio.transmitters import Mount, transmitter
+from wmnplanner.radio.walls import NO_DISCOUNT, Stretch, WallSet, crossed_at_points, crossed_on_grid, wall_set
+
+NEGLIGIBLE_GAIN_DB = -120.0
+"""A floor that a device cannot reach with more gain than this is left out of its maps."""
+_BLOCKED = 200.0
+"""Minus the logarithm of a range factor of 0, near enough."""
+_RANGE_TOLERANCE = 1 + 1e-6
+_CACHE_BYTES = 300 * 10**6
+
+
+class Environment:
+    """The building as one band sees it. Get one from `environment`."""
+
+    def __init__(self, project: Project, band: Band) -> None:
+        settings, law = project.settings, project.settings.propagation
+        self.exponent, self.client_height_m = law.exponent, settings.client_height_m
+        self.reference_loss_db = free_space_loss_db(band)
+        if law.reference_loss_db is not None:
+            self.reference_loss_db += law.reference_loss_db - free_space_loss_db(settings.band)
+        self.discount = _discount(law.further_wall_factor)
+        losses = {material.id: material.loss_on(band) for material in project.materials}
+        self.walls = [wall_set(floor.walls, losses) for floor in project.floors]
+        self._plain_walls = [floor.walls for floor in project.floors]
+        self._materials = project.materials
+        self._levels_m = [0.0, *accumulate(floor.height_m for floor in project.floors)]
+        self._slabs_db = list(accumulate(floor.slab_loss_db for floor in project.floors))
+        self._areas = [
+            [
+                (shapely.get_coordinates(part.exterior), Material(id="-", loss_db=area.loss_db_per_m).loss_on(band))
+                for area in floor.areas
+                if area.kind == "attenuation"
+                for part in shapely.get_parts(polygon_shape(area.polygon))
+            ]
+            for floor in project.floors
+        ]
+
+    def gain_on_grid(self, mount: Mount, floor: int, grid: Grid) -> np.ndarray:
+        """The gain in dB (so, negative) to each cell of a floor, as float32."""
+        gain_db = crossed_on_grid(self._stretches(mount, floor), mount.x, mount.y, grid, self.discount)
+        us, vs = (grid.xs - mount.x)[None, :], (grid.ys - mount.y)[:, None]
+        gain_db += self._other_loss_db(mount, floor, us, vs, np.float32)
+        return np.negative(gain_db, out=gain_db)
+
+    def gain_at_points(self, mount: Mount, floor: int, points: np.ndarray) -> np.ndarray:
+        walls_db = crossed_at_points(self._stretches(mount, floor), mount.x, mount.y, points, self.discount)
+        return -walls_db - self._other_loss_db(mount, floor, points[:, 0] - mount.x, points[:, 1] - mount.y, np.float64)
+
+    def radius_m(self, mount: Mount, floor: int, gain_db: float) -> float:
+        """How far across a floor the gain can be `gain_db` or more; negative if it is so nowhere."""
+        spare_db = -gain_db - self.reference_loss_db - self._slab_loss_db(mount.floor, floor)
+        reach_m, rise_m = 10 ** min(spare_db / (10 * self.exponent), 9), abs(self._rise_m(mount, floor))
+        return math.sqrt(reach_m**2 - rise_m**2) if spare_db >= 0 and reach_m >= rise_m else -1.0
+
+    def in_range_on_grid(self, mount: Mount, range_m: float, footprint: str, grid: Grid) -> np.ndarray:
+        """The range model, on the mount's own floor."""
+        shrink = crossed_on_grid([Stretch(self._range_walls[mount.floor])], mount.x, mount.y, grid)
+        return _within((grid.xs - mount.x)[None, :], (grid.ys - mount.y)[:, None], shrink, range_m, footprint)
+
+    def in_range_at_points(self, mount: Mount, range_m: float, footprint: str, points: np.ndarray) -> np.ndarray:
+        shrink = crossed_at_points([Stretch(self._range_walls[mount.floor])], mount.x, mount.y, points)
+        return _within(points[:, 0] - mount.x, points[:, 1] - mount.y, shrink, range_m, footprint)
+
+    @cached_property
+    def _range_walls(self) -> list[WallSet]:
+        # Factors multiply, so their logarithms go through the same sums as losses do.
+        logs = {m.id: min(-math.log(m.range_factor), _BLOCKED) if m.range_factor else _BLOCKED for m in self._materials}
+        return [wall_set(walls, logs) for walls in self._plain_walls]
+
+    def _rise_m(self, mount: Mount, floor: int) -> float:
+        return self._levels_m[floor] + self.client_height_m - self._levels_m[mount.floor] - mount.height_m
+
+    def _slab_loss_db(self, first: int, second: int) -> float:
+        return abs(self._slabs_db[first] - self._slabs_db[second])
+
+    def _passage(self, mount: Mount, floor: int) -> list[tuple[int, float, float]]:
+        """Each floor that a ray passes, and the shares of its length at which it enters and leaves."""
+        if floor == mount.floor:
+            return [(floor, 0.0, 1.0)]
+        step = 1 if floor > mount.floor else -1
+        floors = range(mount.floor, floor + step, step)
+        source_m, rise_m = self._levels_m[mount.floor] + mount.height_m, self._rise_m(mount, floor) or 1e-9
+        slabs = sorted(min(max((self._levels_m[f + (step > 0)] - source_m) / rise_m, 0.0), 1.0) for f in floors[:-1])
+        return list(zip(floors, [0.0, *slabs], [*slabs, 1.0], strict=True))
+
+    def _stretches(self, mount: Mount, floor: int) -> list[Stretch]:
+        return [Stretch(self.walls[f], start, stop) for f, start, stop in self._passage(mount, floor) if stop > start]
+
+    def _other_loss_db(self, mount: Mount, floor: int, us: np.ndarray, vs: np.ndarray, precision: type) -> np.ndarray:
+        rise_m = self._rise_m(mount, floor)
+        loss_db = (us**2).astype(precision) + (vs**2 + rise_m**2).astype(precision)
+        np.log(np.maximum(loss_db, 1, out=loss_db), out=loss_db)
+        loss_db *= 5 * self.exponent / math.log(10)
+        loss_db += self.reference_loss_db + self._slab_loss_db(mount.floor, floor)
+        if mount.antenna:
+            loss_db += pattern_loss_db(mount.antenna, mount.azimuth_deg, mount.tilt_deg, us, vs, rise_m)
+        crossed = [(*area, start, stop) for f, start, stop in self._passage(mount, floor) for area in self._areas[f]]
+        if crossed:
+            flat_us, flat_vs = (np.broadcast_to(offsets, loss_db.shape).flatten() for offsets in (us, vs))
+            length_m = np.sqrt(us**2 + vs**2 + rise_m**2)
+            for ring, db_per_m, start, stop in crossed:
+                inside = kernels.share_inside(ring - (mount.x, mount.y), flat_us, flat_vs, start, stop)
+                loss_db += db_per_m * length_m * inside.reshape(loss_db.shape)
+        return loss_db
+
+
+def _within(us: np.ndarray, vs: np.ndarray, shrink: np.ndarray, range_m: float, footprint: str) -> np.ndarray:
+    distance_m = np.maximum(np.abs(us), np.abs(vs)) if footprint == "square" else np.hypot(us, vs)
+    return distance_m <= range_m * _RANGE_TOLERANCE * np.exp(-shrink.astype(float))
+
+
+def _discount(factor: float) -> np.ndarray:
+    """By number of walls n, the mean of 1, factor, … factor^(n − 1)."""
+    if factor == 1:
+        return NO_DISCOUNT
+    counts = np.maximum(np.arange(len(NO_DISCOUNT)), 1)
+    return (1 - factor**counts) / (counts * (1 - factor))
+
+
+def _in_the_way(project: Project, band: Band | None = None) -> list[object]:
+    parts = [part for f in project.floors for part in (f.walls, f.areas, f.height_m, f.slab_loss_db)]
+    return [band or project.settings.band, project.settings, project.materials, *parts]
+
+
+@cached_by_identity(12, by=_in_the_way)
+def environment(project: Project, band: Band | None = None) -> Environment:
+    """Shared between projects that differ in nothing that a signal passes through."""
+    return Environment(project, band or project.settings.band)
+
+
+class _Fields:
+    """The latest gain rasters, so that moving one device computes one again."""
+
+    def __init__(self) -> None:
+        self._rasters: OrderedDict[tuple[Environment, Mount, int, Grid], np.ndarray] = OrderedDict()
+        self._bytes, self._lock = 0, Lock()
+
+    def get(self, where: Environment, mount: Mount, floor: int, grid: Grid) -> np.ndarray:
+        key = where, mount, floor, grid
+        with self._lock:
+            if key in self._rasters:
+                self._rasters.move_to_end(key)
+                return self._rasters[key]
+        raster = where.gain_on_grid(mount, floor, grid)
+        with self._lock:
+            self._bytes += 0 if key in self._rasters else raster.nbytes
+            self._rasters[key] = raster
+            # The count is bounded too, because each key keeps its environment alive.
+            while self._bytes > _CACHE_BYTES or len(self._rasters) > 4096:
+                self._bytes -= self._rasters.popitem(last=False)[1].nbytes
+        return raster
+
+
+cached_gain = _Fields().get
+
+
+def signal_at_points(
+    project: Project, devices: Sequence[Device], floor_id: str, points: np.ndarray, band: Band | None = None
+) -> np.ndarray:
+    """Received power in dBm: a row for each device, minus infinity for one that is not on the band."""
+    band = band or project.settings.band
+    where, floor = environment(project, band), project.floor_index(floor_id)
+    points = np.asarray(points, float).reshape(-1, 2)
+    signal_dbm = np.full((len(devices), len(points)), -np.inf)
+    for row, device in enumerate(devices):
+        if sender := transmitter(project, device, band):
+            signal_dbm[row] = sender.level_dbm + where.gain_at_points(sender.mount, floor, points)
+    return signal_dbm
