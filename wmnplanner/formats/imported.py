@@ -6,8 +6,10 @@ input, and calls `feedback.raise_if_cancelled()` often.
 
 from dataclasses import dataclass, field
 
-from wmnplanner.model import Project
+from wmnplanner.model import InputError, Project
+from wmnplanner.model.errors import unknown_name
 from wmnplanner.model.grid import Bounds
+from wmnplanner.model.units import METRES_PER_UNIT
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +26,20 @@ class ImportOptions:
     """The layers or stroke groups to take as walls, each with its material ("" for the likeliest)."""
     crop: Bounds | None = None
     """In metres."""
-    split_floors: bool = False
+    split_floors: bool | None = None
+    """Whether separate plans on one sheet become floors. None: if they look like floors of one building."""
+
+    def __post_init__(self) -> None:
+        if self.units is not None and self.units not in METRES_PER_UNIT:
+            raise InputError(unknown_name("unit", self.units, list(METRES_PER_UNIT)))
+        if self.scale is not None and not 1e-9 < self.scale < 1e6:
+            raise InputError(f"the scale must be a number of metres above zero, not {self.scale:g}")
+        if self.page < 1:
+            raise InputError("pages are numbered from 1")
+        if self.crop is not None:
+            left, bottom, right, top = self.crop
+            if not (-1e9 < left < right < 1e9 and -1e9 < bottom < top < 1e9):
+                raise InputError("the crop has no area; give its left, bottom, right and top, in that order")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,3 +63,11 @@ class Imported:
     pages: int = 1
     unit_m: float | None = None
     """The metres for each unit or pixel that were used."""
+    scale_is_sure: bool = True
+    """False if the scale is a guess that the user should check."""
+
+
+def listed(names: list[str], most: int = 8) -> str:
+    """Names for a sentence: "a, b and c", or the first few "and 12 more"."""
+    shown = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -1,0 +1,253 @@
+"""Read a DXF file into a sketch: blocks expanded, curves flattened, everything seen from above."""
+
+import logging
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+import numpy as np
+from ezdxf import colors, recover
+from ezdxf import path as paths
+from ezdxf.lldxf.encoding import decode_dxf_unicode
+
+from wmnplanner.formats.drawings.names import role_of
+from wmnplanner.formats.drawings.segments import Check
+from wmnplanner.formats.drawings.sketch import MAX_POINTS, Label, Layer, Sketch, line_strings
+from wmnplanner.model import Cancelled, InputError, limits
+
+# Its remarks on a file's faults would otherwise land on standard error, beside our one message.
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm", 21: "ft"}
+_ARC_STEP = math.radians(5)
+_MAX_LABELS = 20_000
+_CURVES = {"LWPOLYLINE", "POLYLINE", "SPLINE", "ELLIPSE", "SOLID", "TRACE", "3DFACE"}
+_NOT_DRAWN = {"ATTDEF", "POINT", "VIEWPORT", "SEQEND", "WIPEOUT"}
+_LEFT_OUT = {
+    "dimensions and leaders": ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER", "MULTILEADER"),
+    "linked pictures": ("IMAGE", "PDFUNDERLAY", "PDFREFERENCE", "DWFUNDERLAY", "DGNUNDERLAY", "OLE2FRAME"),
+    "3D solids and regions": ("3DSOLID", "REGION", "BODY", "SURFACE", "MESH"),
+    "construction lines": ("XLINE", "RAY"),
+}
+_PLURALS = {kind: plural for plural, kinds in _LEFT_OUT.items() for kind in kinds}
+
+Key = tuple[str, str]
+"""A layer's name, and what sets some of its lines apart: "hatch", or the role of the block that they are in."""
+
+
+@dataclass
+class _Content:
+    """What a block draws, in its own frame."""
+
+    lines: dict[Key, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
+    """Points in three dimensions, and how many belong to each line."""
+    labels: list[Label] = field(default_factory=list)
+
+
+def read_dxf(path: Path, page: int, check: Check) -> Sketch:
+    document, warnings = _load(path)
+    check()
+    reader = _Reader(document, check)
+    layouts = [document.modelspace(), *(layout for layout in document.layouts if layout.name != "Model")]
+    for layout in layouts:
+        reader.measure(layout, ())
+        content = reader.read(layout)
+        if content.lines:
+            break
+    table = {_decoded(layer.dxf.name).casefold(): layer for layer in document.layers}
+    layers = []
+    for (name, kind), (points, counts) in content.lines.items():
+        entry = table.get(name.casefold())
+        if len(lines := line_strings(points[:, :2], counts)):
+            layers.append(
+                Layer(
+                    name=f"{name} ({kind if kind == 'hatch' else kind + ' blocks'})" if kind else name,
+                    lines=lines,
+                    title=kind if kind not in ("", "hatch") else name,
+                    colour=_colour(entry),
+                    hidden=entry is not None and (entry.is_off() or entry.is_frozen()),
+                    filled=kind == "hatch",
+                )
+            )
+    warnings += [f"The linked drawing {name} is not in this file; bind it before exporting." for name in reader.linked]
+    unit = _UNITS.get(document.header.get("$INSUNITS", 0))
+    return Sketch(layers, content.labels, unit, left_out=reader.left_out, warnings=warnings)
+
+
+def _load(path: Path) -> tuple[Any, list[str]]:
+    # A damaged file can make the parser fail in any way at all.
+    try:
+        document = ezdxf.readfile(path)
+        document.modelspace()
+    except PermissionError:
+        raise
+    except Exception:
+        try:
+            document = recover.readfile(path)[0]
+        except Exception as error:
+            reason = " ".join(str(error).split())[:100].rstrip(".") or "no structure found"
+            raise InputError(f"the file is damaged or is not a DXF drawing ({reason})") from None
+        if not len(document.modelspace()):
+            raise InputError("the file is damaged or is not a DXF drawing (nothing in it could be recovered)") from None
+        return document, ["The file is damaged. What could be recovered is shown; check that nothing is missing."]
+    return document, []
+
+
+def _decoded(text: str) -> str:
+    """Old files write other scripts as escapes, and a wrong code page leaves bytes that are no text."""
+    text = decode_dxf_unicode(text)
+    try:
+        return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+    except UnicodeError:
+        return text.encode("utf-8", "replace").decode()
+
+
+def _colour(layer: Any) -> str | None:
+    if layer is None or not 0 < abs(layer.dxf.color) < 256 or abs(layer.dxf.color) == 7:
+        return None
+    return "#{:02x}{:02x}{:02x}".format(*colors.aci2rgb(abs(layer.dxf.color)))
+
+
+class _Reader:
+    def __init__(self, document: Any, check: Check) -> None:
+        self._document, self._check = document, check
+        self._sizes: dict[str, tuple[int, int]] = {}
+        self._blocks: dict[str, _Content] = {}
+        self.left_out: Counter[str] = Counter()
+        self.linked: dict[str, None] = {}
+
+    def _block(self, insert: Any) -> Any:
+        name = insert.dxf.get("name")
+        return self._document.blocks.get(name) if name else None
+
+    def measure(self, entities: Iterable[Any], within: tuple[str, ...]) -> tuple[int, int]:
+        """How many entities these expand to and how deep they nest, found without expanding anything."""
+        count = depth = 0
+        for entity in entities:
+            count += 1
+            if entity.dxftype() == "INSERT" and (block := self._block(entity)) is not None:
+                if block.name in within:
+                    raise InputError(f"block '{_decoded(block.name)}' contains itself, so it nests without end")
+                if block.name not in self._sizes and len(within) < limits.MAX_BLOCK_DEPTH:
+                    self._sizes[block.name] = self.measure(block, (*within, block.name))
+                inner_count, inner_depth = self._sizes.get(block.name, (0, 0))
+                count, depth = count + max(inner_count, 1) * entity.mcount, max(depth, inner_depth + 1)
+                if len(within) + depth > limits.MAX_BLOCK_DEPTH:
+                    raise InputError(f"blocks are nested past the limit of {limits.MAX_BLOCK_DEPTH} deep")
+        limits.enforce(count, MAX_POINTS // 2, "lines in expanded blocks", "export the floor plan alone")
+        return count, depth
+
+    def read(self, entities: Iterable[Any]) -> _Content:
+        points: dict[Key, list[np.ndarray]] = defaultdict(list)
+        counts: dict[Key, list[np.ndarray]] = defaultdict(list)
+        content, total = _Content(), 0
+        for entity in entities:
+            self._check()
+            try:
+                for key, own_points, own_counts in self._lines(entity, content.labels):
+                    points[key].append(own_points)
+                    counts[key].append(own_counts)
+                    total += len(own_points)
+                    limits.enforce(total, MAX_POINTS, "points", "export the floor plan alone")
+            except (InputError, Cancelled):
+                raise
+            except Exception:  # One broken entity is no reason to lose the drawing.
+                self.left_out["damaged objects"] += 1
+        content.lines = {key: (np.concatenate(points[key]), np.concatenate(counts[key])) for key in points}
+        return content
+
+    def _lines(self, entity: Any, labels: list[Label]) -> Iterator[tuple[Key, np.ndarray, np.ndarray]]:
+        kind = entity.dxftype()
+        if kind in _NOT_DRAWN:
+            return
+        if kind in _PLURALS:
+            self.left_out[_PLURALS[kind]] += 1
+        elif not entity.dxf.is_supported("layer"):
+            self.left_out[f"{kind} objects (explode them before exporting)"] += 1
+        elif entity.dxf.get("invisible"):
+            return
+        elif kind == "INSERT":
+            yield from self._inserted(entity, labels)
+        elif kind in ("TEXT", "MTEXT"):
+            self.left_out["texts"] += 1
+            at = entity.dxf.insert if kind == "MTEXT" else entity.ocs().to_wcs(entity.dxf.insert)
+            labels.append(Label(_decoded(entity.plain_text()), at.x, at.y))
+        else:
+            key = _decoded(entity.dxf.layer), "hatch" if kind in ("HATCH", "MPOLYGON") else ""
+            drawn = [np.array(line, float) for line in _flatten(entity) if len(line) > 1]
+            if drawn:
+                yield key, np.concatenate(drawn), np.array([len(line) for line in drawn])
+            elif kind not in _CURVES:
+                self.left_out[f"{kind} objects"] += 1
+
+    def _inserted(self, insert: Any, labels: list[Label]) -> Iterator[tuple[Key, np.ndarray, np.ndarray]]:
+        block = self._block(insert)
+        if block is None:
+            self.left_out["blocks that the file does not define"] += 1
+            return
+        if block.block.is_xref and not len(block):
+            self.linked[_decoded(block.name)] = None
+        if block.name not in self._blocks:
+            self._blocks[block.name] = self.read(block)
+        content, layer = self._blocks[block.name], _decoded(insert.dxf.layer)
+        role = role_of(_decoded(block.name))
+        apart = role if role in ("door", "window", "furniture") and role_of(layer) in (None, "wall", "opening") else ""
+        matrix = np.array(list(insert.matrix44().rows()))
+        size = sum(len(points) for points, _ in content.lines.values())
+        limits.enforce(size * insert.mcount, MAX_POINTS, "points", "export the floor plan alone")
+        shifts = _array_shifts(insert) + matrix[3, :3]
+        for (name, kind), (points, counts) in content.lines.items():
+            placed = (points @ matrix[:3, :3])[None] + shifts[:, None]
+            # Layer 0 in a block stands for the layer that the block is put on.
+            key = (layer, apart or kind) if name == "0" else (name, kind)
+            yield key, placed.reshape(-1, 3), np.tile(counts, len(shifts))
+        for label in content.labels[: max(_MAX_LABELS - len(labels), 0)]:
+            x, y, _ = (np.array([label.x, label.y, 0]) @ matrix[:3, :3] + shifts[0]).tolist()
+            labels.append(Label(label.text, x, y))
+
+
+def _array_shifts(insert: Any) -> np.ndarray:
+    """Where the copies of a block that is inserted in rows and columns lie, from the first."""
+    dxf = insert.dxf
+    if insert.mcount <= 1:
+        return np.zeros((1, 3))
+    columns = np.arange(max(dxf.column_count, 1) if dxf.column_spacing else 1) * dxf.column_spacing
+    rows = np.arange(max(dxf.row_count, 1) if dxf.row_spacing else 1) * dxf.row_spacing
+    turned = (columns[None] + 1j * rows[:, None]).ravel() * np.exp(1j * math.radians(dxf.rotation))
+    return _to_world(insert, np.column_stack([turned.real, turned.imag, np.zeros(len(turned))]))
+
+
+def _to_world(entity: Any, points: np.ndarray) -> np.ndarray:
+    frame = entity.ocs()
+    return points @ np.array([frame.ux.xyz, frame.uy.xyz, frame.uz.xyz]) if frame.transform else points
+
+
+def _flatten(entity: Any) -> Iterator[Any]:
+    kind, dxf = entity.dxftype(), entity.dxf
+    if kind == "LINE":
+        yield dxf.start.xyz, dxf.end.xyz
+    elif kind in ("ARC", "CIRCLE"):
+        start, sweep = (dxf.start_angle, (dxf.end_angle - dxf.start_angle) % 360) if kind == "ARC" else (0, 360)
+        start, sweep = math.radians(start), math.radians(sweep or 360)
+        angles = np.linspace(start, start + sweep, max(math.ceil(sweep / _ARC_STEP), 4) + 1)
+        ring = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(len(angles))])
+        yield _to_world(entity, ring * abs(dxf.radius) + dxf.center.xyz)
+    elif kind in ("HATCH", "MPOLYGON"):
+        for boundary in paths.from_hatch(entity):
+            yield from _flatten_path(boundary)
+    elif kind in _CURVES and not (kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)):
+        yield from _flatten_path(paths.make_path(entity))
+    elif hasattr(entity, "virtual_entities"):
+        for part in entity.virtual_entities():
+            if part.dxftype() != kind:
+                yield from _flatten(part)
+
+
+def _flatten_path(whole: Any) -> Iterator[list[tuple[float, float, float]]]:
+    # The unit is not known yet, so curves are cut into a number of steps and not to a tolerance.
+    for part in whole.sub_paths():
+        yield [point.xyz for point in part.flattening(math.inf, segments=16)]

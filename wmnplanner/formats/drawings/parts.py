@@ -1,0 +1,159 @@
+"""The separate drawings on one sheet: which are plans, which are floors of one building, and how those line up."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from wmnplanner.formats.drawings.centres import distances
+from wmnplanner.formats.drawings.names import plain
+from wmnplanner.formats.drawings.segments import Check, clusters, components, cross, directions, lengths, middles
+from wmnplanner.formats.drawings.sketch import Label
+
+_CELL_M = 0.8
+_ALIKE = 0.5
+_STOREY = r"(?:floor|level|storey|story|planta|piso|nivel|niveau|etage|piano|geschoss|og|andar|verdieping|этаж|层|階|f)"
+_LEVELS = (
+    (-1, r"basement|cellar|sotano|soterrani|sous.?sol|keller|untergeschoss|interrato|kelder|подвал|地下"),
+    (0, r"ground (?:floor|level)|planta ba[ji]|rez.de|\brdc\b|erdgeschoss|piano terra|terreo|begane grond"),
+    (1, rf"(?:first|primer[ao]?|premier|primo) {_STOREY}|{_STOREY} prim|一层"),
+    (2, rf"(?:second[ao]?|segund[ao]|deuxieme) {_STOREY}|{_STOREY} se[gc]|二层"),
+    (3, rf"(?:third|tercer[ao]?|troisieme|terzo) {_STOREY}|{_STOREY} ter[cz]|三层"),
+    (4, rf"(?:fourth|[cq]uart[ao]|quatrieme) {_STOREY}|{_STOREY} [cq]uart|四层"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    hull: shapely.Geometry
+    walls: np.ndarray
+    """Pieces."""
+    doors: int
+
+    @property
+    def length_m(self) -> float:
+        return float(lengths(self.walls).sum())
+
+
+def find_parts(walls: np.ndarray, ink: np.ndarray, hinges: np.ndarray) -> tuple[list[Part], np.ndarray]:
+    """The groups of walls that no other line of the drawing ties together, and the part that each wall is in."""
+    everything = np.vstack([walls[:, :4], ink])
+    labels = clusters(everything, _CELL_M)
+    groups = np.unique(labels[: len(walls)])
+    own = np.isin(labels, groups)
+    group = np.searchsorted(groups, labels[own])
+    hulls = _hulls(everything[own], group)
+    # An island of walls in a hall belongs to the building around it.
+    merged = components(len(groups), *shapely.STRtree(hulls).query(hulls, "intersects"))[group]
+    hulls, part_of = _hulls(everything[own], merged), merged[: len(walls)]
+    doors = np.bincount(shapely.STRtree(hulls).query(shapely.points(hinges), "dwithin", 0.3)[1], minlength=len(hulls))
+    members = np.split(np.argsort(part_of, kind="stable"), np.cumsum(np.bincount(part_of))[:-1])
+    return [Part(hull, walls[rows], int(n)) for hull, rows, n in zip(hulls, members, doors, strict=True)], part_of
+
+
+def _hulls(segments: np.ndarray, group: np.ndarray) -> np.ndarray:
+    order = np.argsort(group, kind="stable")
+    return shapely.convex_hull(shapely.linestrings(segments[order].reshape(-1, 2), indices=np.repeat(group[order], 2)))
+
+
+def plans_among(parts: list[Part]) -> list[int]:
+    """Leave out elevations, sections, roof plans, legends and strays."""
+    main = max(parts, key=lambda part: (part.doors >= 3, part.length_m))
+    span = np.sqrt(main.hull.area)
+    kept = []
+    for index, part in enumerate(parts):
+        distance = part.hull.distance(main.hull)
+        small = part.length_m < 0.05 * main.length_m
+        stray = small and not part.doors and distance > max(span / 2, 10)
+        # Where doors are drawn with their swings, only a plan has any.
+        no_plan = main.doors >= 3 and not part.doors and not (small and distance < 4)
+        if part is main or not (stray or no_plan):
+            kept.append(index)
+    return kept
+
+
+def alignment(walls: np.ndarray, onto: np.ndarray) -> tuple[np.ndarray, float]:
+    """The shift that lays most of `walls` on `onto`, and the share of the shorter of them that then coincides."""
+    own, other = (pieces[np.argsort(-lengths(pieces))[:120]] for pieces in (walls, onto))
+    first, second = np.nonzero(np.abs(cross(directions(own)[:, None], directions(other)[None])) < 0.02)
+    flipped = ((directions(own)[first] * directions(other)[second]).sum(axis=1) < 0)[:, None]
+    target = np.where(flipped, other[second][:, [2, 3, 0, 1]], other[second, :4])
+    shifts = (target - own[first, :4]).reshape(-1, 2)
+    votes = np.repeat(np.minimum(lengths(own)[first], lengths(other)[second]), 2)
+    trials = [np.mean(_box(onto), axis=0) - np.mean(_box(walls), axis=0)]
+    if len(shifts):
+        cell = np.unique(np.round(shifts / 0.2), axis=0, return_inverse=True)[1].ravel()
+        trials += [np.median(shifts[cell == best], axis=0) for best in np.argsort(-np.bincount(cell, votes))[:6]]
+    backwards = lengths(walls).sum() > lengths(onto).sum()
+    shorter, longer = (onto, walls) if backwards else (walls, onto)
+    along = np.cumsum(lengths(shorter))
+    at = (np.arange(200) + 0.5) / 200 * along[-1]
+    row = np.searchsorted(along, at)
+    probes = shorter[row, 2:4] - directions(shorter)[row] * (along[row] - at)[:, None]
+    moved = probes[None] + np.array(trials)[:, None] * (-1 if backwards else 1)
+    shares = (distances(moved.reshape(-1, 2), longer) < 0.2).reshape(len(trials), -1).mean(axis=1)
+    return trials[int(shares.argmax())], float(shares.max())
+
+
+def _box(pieces: np.ndarray) -> np.ndarray:
+    points = pieces[:, :4].reshape(-1, 2)
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def stack(
+    parts: list[Part], labels: list[Label], forced: bool, check: Check
+) -> list[tuple[str, list[int], np.ndarray]]:
+    """Floors from the lowest up: a name, the parts on it and their shift. Empty if the sheet shows one floor."""
+    largest = max(part.hull.area for part in parts)
+    floors = [index for index, part in enumerate(parts) if part.hull.area > max(0.15 * largest, 15)]
+    if not 2 <= len(floors) <= 200:
+        return []
+    levels = _levels([parts[index] for index in floors], labels)
+    order = np.argsort(levels) if levels else _reading_order([parts[index] for index in floors])
+    floors = [floors[index] for index in order]
+    shifts = [np.zeros(2)]
+    for place, index in enumerate(floors[1:], 1):
+        check()
+        below = range(max(place - 3, 0), place)
+        fits = [(*alignment(parts[index].walls, parts[floors[lower]].walls), lower) for lower in below]
+        shift, share, lower = max(fits, key=lambda fit: fit[1])
+        if share < _ALIKE and not (forced or levels):
+            return []
+        shifts.append(shift + shifts[lower])
+    numbers = sorted(levels) or range(1, len(floors) + 1)
+    names = ["Ground" if number == 0 else f"Floor {number}" for number in numbers]
+    hulls = shapely.STRtree([parts[index].hull for index in floors])
+    nearest = hulls.nearest([part.hull for part in parts])
+    return [(name, np.flatnonzero(nearest == at).tolist(), shifts[at]) for at, name in enumerate(names)]
+
+
+def _reading_order(parts: list[Part]) -> np.ndarray:
+    centres = np.array([middles(_box(part.walls).reshape(1, 4))[0] for part in parts])
+    height = np.median([np.ptp(_box(part.walls)[:, 1]) for part in parts])
+    downward = np.argsort(-centres[:, 1])
+    row = np.empty(len(parts), int)
+    row[downward] = np.cumsum(np.diff(centres[downward, 1], prepend=centres[downward[0], 1]) < -0.7 * height)
+    return np.lexsort([centres[:, 0], row])
+
+
+def level_in(text: str) -> int | None:
+    """The storey that a title such as "2nd floor plan" or "Planta baja" names."""
+    words = plain(text)
+    if len(words) > 40:
+        return None
+    numbered = rf"(?<![\w.,])(-?\d\d?)(?:st|nd|rd|th|er|e|a|o|\.)? ?{_STOREY}\b|\b{_STOREY} (-?\d\d?)(?![\d.,])"
+    if found := re.search(numbered, words):
+        return int(found[1] or found[2])
+    return next((level for level, pattern in _LEVELS if re.search(pattern, words)), None)
+
+
+def _levels(parts: list[Part], labels: list[Label]) -> list[int]:
+    """The level of each part, if the titles give each its own."""
+    named: list[set[int]] = [set() for _ in parts]
+    hulls = shapely.STRtree([part.hull for part in parts])
+    for label in labels:
+        if (level := level_in(label.text)) is not None and np.isfinite([label.x, label.y]).all():
+            named[hulls.nearest(shapely.Point(label.x, label.y))].add(level)
+    levels = [min(found) for found in named if len(found) == 1]
+    return levels if len(set(levels)) == len(parts) else []

@@ -1,0 +1,174 @@
+"""Arrays of straight segments. A row is x0, y0, x1, y1; a *piece* of wall has its thickness as a fifth column."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+import shapely
+
+Check = Callable[[], None]
+"""Called often during long work; it raises to cancel."""
+_BATCH = 512
+
+
+def never() -> None:
+    """The `Check` of work that cannot be cancelled."""
+
+
+def explode(lines: np.ndarray) -> np.ndarray:
+    points, owners = shapely.get_coordinates(lines, return_index=True)
+    starts = np.flatnonzero(owners[:-1] == owners[1:])
+    segments = np.hstack([points[starts], points[starts + 1]])
+    return segments[lengths(segments) > 0]
+
+
+def as_lines(segments: np.ndarray) -> np.ndarray:
+    return shapely.linestrings(segments[:, :4].reshape(-1, 2, 2))
+
+
+def lengths(segments: np.ndarray) -> np.ndarray:
+    return np.hypot(segments[:, 2] - segments[:, 0], segments[:, 3] - segments[:, 1])
+
+
+def directions(segments: np.ndarray) -> np.ndarray:
+    return (segments[:, 2:4] - segments[:, :2]) / np.maximum(lengths(segments), 1e-300)[:, None]
+
+
+def middles(segments: np.ndarray) -> np.ndarray:
+    return (segments[:, :2] + segments[:, 2:4]) / 2
+
+
+def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def near_pairs(
+    segments: np.ndarray, others: np.ndarray, reach: float, check: Check = never
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Indices of the segments and others within `reach` of each other, in batches that bound the memory used."""
+    tree, lines = shapely.STRtree(as_lines(others)), as_lines(segments)
+    for start in range(0, len(lines), _BATCH):
+        check()
+        own, other = tree.query(lines[start : start + _BATCH], "dwithin", reach)
+        yield own + start, other
+
+
+def alongside(
+    segments: np.ndarray, others: np.ndarray, reach: float, max_angle_deg: float, check: Check = never
+) -> list[list[tuple[int, float, float, float]]]:
+    """For each segment, the nearly parallel others that overlap it: their index, from, to, and offset to the left."""
+    found: list[list[tuple[int, float, float, float]]] = [[] for _ in segments]
+    ahead, other_ahead, length = directions(segments), directions(others), lengths(segments)
+    for own, other in near_pairs(segments, others, reach, check):
+        parallel = np.abs(cross(ahead[own], other_ahead[other])) <= math.sin(math.radians(max_angle_deg))
+        own, other = own[parallel], other[parallel]
+        first, second = others[other, :2] - segments[own, :2], others[other, 2:4] - segments[own, :2]
+        u0, u1 = dot(ahead[own], first), dot(ahead[own], second)
+        v0, v1 = cross(ahead[own], first), cross(ahead[own], second)
+        start, end = np.maximum(np.minimum(u0, u1), 0), np.minimum(np.maximum(u0, u1), length[own])
+        offset = v0 + (v1 - v0) * ((start + end) / 2 - u0) / np.where(u0 == u1, 1, u1 - u0)
+        keep = (end > start + 1e-4) & (np.abs(offset) <= reach)
+        for index, *entry in zip(*(column[keep].tolist() for column in (own, other, start, end, offset)), strict=True):
+            found[index].append(tuple(entry))
+    return found
+
+
+def uncovered(length: float, spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    """What `spans` leave of the stretch from 0 to `length`."""
+    free, at = [], 0.0
+    for start, end in sorted(spans):
+        if start > at:
+            free.append((at, start))
+        at = max(at, end)
+    return [*free, (at, length)] if at < length else free
+
+
+def stretch(row: list[float], start: float, end: float, offset: float = 0.0) -> list[float]:
+    """The part of a segment between two distances along it, moved `offset` to its left."""
+    x, y = row[0], row[1]
+    length = math.hypot(row[2] - x, row[3] - y)
+    dx, dy = (row[2] - x) / length, (row[3] - y) / length
+    x, y = x - dy * offset, y + dx * offset
+    return [x + dx * start, y + dy * start, x + dx * end, y + dy * end]
+
+
+def merge_collinear(pieces: np.ndarray, aside: float, gap: float, check: Check = never) -> np.ndarray:
+    """Make one piece of those in line to within `aside` and no more than `gap` apart.
+
+    The longest of a row sets the line, so that a gentle curve is not straightened step by step.
+    """
+    neighbours: list[list[int]] = [[] for _ in pieces]
+    ahead, length = directions(pieces), lengths(pieces)
+    for own, other in near_pairs(pieces, pieces, gap + aside, check):
+        keep = (np.abs(cross(ahead[own], ahead[other])) < 0.1) & (own != other)
+        keep &= np.abs(cross(ahead[own], middles(pieces[other]) - pieces[own, :2])) <= 3 * aside
+        for index, neighbour in zip(own[keep].tolist(), other[keep].tolist(), strict=True):
+            neighbours[index].append(neighbour)
+    rows, taken, merged = pieces.tolist(), [False] * len(pieces), []
+    for host in np.argsort(-length, kind="stable").tolist():
+        if taken[host]:
+            continue
+        taken[host] = True
+        (x, y, _, _, thickness), (dx, dy) = rows[host], ahead[host].tolist()
+        start, end, waiting = 0.0, float(length[host]), [host]
+        weight, bulk = end, end * thickness
+        while waiting:
+            for other in neighbours[waiting.pop()]:
+                ax, ay, bx, by, thickness = rows[other]
+                ax, ay, bx, by = ax - x, ay - y, bx - x, by - y
+                if taken[other] or abs(dx * ay - dy * ax) > aside or abs(dx * by - dy * bx) > aside:
+                    continue
+                taken[other] = True
+                waiting.append(other)
+                u0, u1 = dx * ax + dy * ay, dx * bx + dy * by
+                start, end = min(start, u0, u1), max(end, u0, u1)
+                if thickness:
+                    weight, bulk = (weight if bulk else 0) + abs(u1 - u0), bulk + abs(u1 - u0) * thickness
+        merged.append([*stretch(rows[host], start, end), bulk / weight])
+    return np.array(merged).reshape(-1, 5)
+
+
+def as_pieces(segments: np.ndarray) -> np.ndarray:
+    return np.column_stack([segments[:, :4], np.zeros(len(segments))])
+
+
+def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """A label for each of `count` items, shared by those that the pairs connect."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    return connected_components(coo_array((np.ones(len(first), bool), (first, second)), (count, count)), False)[1]
+
+
+def clusters(segments: np.ndarray, cell: float) -> np.ndarray:
+    """A label for each segment, shared by those that pass through the same or neighbouring cells of a raster."""
+    if not len(segments):
+        return np.empty(0, int)
+    length = lengths(segments)
+    # A stray line many kilometres long must not cost more than the building.
+    steps = np.minimum(np.ceil(length / cell), 4000).astype(int) + 1
+    owners = np.repeat(np.arange(len(segments)), steps)
+    share = (np.arange(len(owners)) - np.repeat(np.cumsum(steps) - steps, steps)) / np.maximum(steps - 1, 1)[owners]
+    points = segments[owners, :2] + share[:, None] * (segments[owners, 2:4] - segments[owners, :2])
+    column, row = np.clip(np.floor((points - np.median(points, axis=0)) / cell), -1e9, 1e9).astype(np.int64).T
+    cells, visited = np.unique(column * 2**32 + row, return_inverse=True)
+    first, second = [owners + len(cells)], [visited]
+    for step in (1, 2**32 - 1, 2**32, 2**32 + 1):
+        place = np.minimum(np.searchsorted(cells, cells + step), len(cells) - 1)
+        touching = np.flatnonzero(cells[place] == cells + step)
+        first.append(touching)
+        second.append(place[touching])
+    return components(len(cells) + len(segments), np.concatenate(first), np.concatenate(second))[len(cells) :]
+
+
+def cluster_spans(segments: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """For each segment, the longer side of the box around its cluster."""
+    count = labels.max(initial=-1) + 1
+    low, high = np.full((count, 2), np.inf), np.full((count, 2), -np.inf)
+    np.minimum.at(low, labels, np.minimum(segments[:, :2], segments[:, 2:4]))
+    np.maximum.at(high, labels, np.maximum(segments[:, :2], segments[:, 2:4]))
+    return (high - low).max(axis=1)[labels]

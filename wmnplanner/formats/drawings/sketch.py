@@ -1,0 +1,69 @@
+"""A drawing as its file has it: lines by layer, in the file's own unit, before anything is taken for a wall."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+MAX_POINTS = 10_000_000
+"""Ten points for each of twice the wall segments allowed: past this a file is a bomb or a whole city."""
+FARTHEST = 1e13
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A CAD layer, or the paths of a page that share a stroke or fill."""
+
+    name: str
+    lines: np.ndarray
+    """Shapely line strings."""
+    title: str = ""
+    """The part of the name that the author chose, which may say what the lines are."""
+    colour: str | None = None
+    hidden: bool = False
+    filled: bool = False
+    dashed: bool = False
+    pen: float = 0.0
+    """The stroke's width, in the file's unit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    layers: list[Layer]
+    labels: list[Label] = field(default_factory=list)
+    declared_unit: str | None = None
+    paper_m: float | None = None
+    """For a page, the length of one unit on paper. None for a drawing at full size."""
+    pages: int = 1
+    left_out: Counter[str] = field(default_factory=Counter)
+    """How many of each thing, such as "dimensions", were not read."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def line_strings(points: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """A line for each run of `counts` points, less those with no length or with a coordinate that is no number."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    sound = counts > 1
+    sound[owners[~(np.abs(points) < FARTHEST).all(axis=1)]] = False
+    if not sound.any():
+        return np.empty(0, object)
+    keep = sound[owners]
+    lines = shapely.linestrings(points[keep], indices=(np.cumsum(sound) - 1)[owners[keep]])
+    return lines[shapely.length(lines) > 0]
+
+
+def gather(arrays: list[np.ndarray]) -> np.ndarray:
+    """Several arrays of lines as one."""
+    return np.concatenate([np.empty(0, object), *arrays])
+
+
+def scaled(lines: np.ndarray, factor: float) -> np.ndarray:
+    return shapely.transform(lines, lambda points: points * factor)

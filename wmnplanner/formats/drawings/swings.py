@@ -1,0 +1,77 @@
+"""Door swings: the arcs that show where a door is, how wide it is, and so what unit the drawing is in."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from wmnplanner.formats.drawings.segments import Check, as_lines, cross, explode, lengths, never
+
+LEAF_M = (0.45, 1.6)
+
+
+@dataclass(frozen=True, eq=False)
+class Swing:
+    hinge: np.ndarray
+    radius: float
+    arc: np.ndarray
+    """Its points, in order."""
+    sweep_deg: float
+    leaves: np.ndarray
+    """The straight segments that run from the hinge out to the arc."""
+    on_door_layer: bool
+
+    def scaled(self, factor: float) -> "Swing":
+        hinge, arc, leaves = self.hinge * factor, self.arc * factor, self.leaves * factor
+        return Swing(hinge, self.radius * factor, arc, self.sweep_deg, leaves, self.on_door_layer)
+
+
+def find_swings(lines: np.ndarray, on_door_layer: np.ndarray, check: Check = never) -> list[Swing]:
+    """Arcs with a straight line for a radius, or on a door layer. Works in any unit."""
+    arcs = []
+    curved = shapely.get_num_coordinates(lines) > 4
+    for line, named in zip(lines[curved], on_door_layer[curved].tolist(), strict=True):
+        check()
+        arcs += [(*arc, named) for arc in _arcs(shapely.get_coordinates(line))]
+    if not arcs:
+        return []
+    segments = explode(lines)
+    tree, length = shapely.STRtree(as_lines(segments)), lengths(segments)
+    swings, seen = [], set()
+    for hinge, radius, arc, sweep_deg, named in arcs:
+        check()
+        near = tree.query(shapely.box(*(hinge - 0.15 * radius), *(hinge + 0.15 * radius)))
+        near = segments[near[np.abs(length[near] / radius - 1) < 0.2]]
+        ends = near.reshape(-1, 2, 2)
+        reach = np.hypot(*(ends - hinge).transpose(2, 0, 1))
+        tips = ends[np.arange(len(ends)), reach.argmax(axis=1)]
+        to_arc = np.hypot(*(tips[:, None] - arc).transpose(2, 0, 1)).min(axis=1)
+        leaves = near[(reach.min(axis=1) < 0.15 * radius) & (to_arc < 0.12 * radius)]
+        step = 2.0 ** math.floor(math.log2(radius / 20))
+        place = tuple(np.round(np.concatenate([hinge, arc[0] + arc[-1]]) / step).tolist())
+        if (len(leaves) or (named and sweep_deg > 40)) and place not in seen:
+            seen.add(place)
+            swings.append(Swing(hinge, radius, arc, sweep_deg, leaves, named))
+    return swings
+
+
+def _arcs(points: np.ndarray) -> list[tuple[np.ndarray, float, np.ndarray, float]]:
+    """The runs of a line that are parts of circles: centre, radius, points and sweep."""
+    steps = np.diff(points, axis=0)
+    size = np.hypot(*steps.T)
+    turn = np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1))
+    smooth = (np.abs(turn) > 1e-3) & (np.abs(turn) < 0.45) & (size[1:] < 3 * size[:-1]) & (size[:-1] < 3 * size[1:])
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], smooth, [False]])))
+    found = []
+    for first, last in edges.reshape(-1, 2).tolist():
+        if last - first < 3 or not 0.1 < abs(turn[first:last].sum()) < 3.3:
+            continue
+        arc = points[first : last + 2]
+        local = arc - arc[0]
+        fit = np.linalg.lstsq(np.column_stack([2 * local, np.ones(len(arc))]), (local**2).sum(axis=1), rcond=None)[0]
+        spokes = np.hypot(*(local - fit[:2]).T)
+        radius = float(spokes.mean())
+        if np.ptp(spokes) < 0.03 * radius:
+            found.append((arc[0] + fit[:2], radius, arc, math.degrees(size[first : last + 1].sum() / radius)))
+    return found
