@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal, Protocol
 
+from PySide6.QtCore import SignalInstance
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -23,6 +24,10 @@ class Host(Protocol):
 
     document: Document
     canvas: CanvasView
+
+    @property
+    def closed(self) -> SignalInstance:
+        """Emitted as the window closes for good."""
 
     @property
     def widget(self) -> QWidget:
@@ -53,12 +58,16 @@ class Host(Protocol):
     def add_bar_widget(self, widget: QWidget) -> None:
         """Add a widget to the middle of the top bar."""
 
-    def show_panel(self, panel: QWidget) -> None: ...
+    def show_panel(self, panel: QWidget, *, reveal: bool = True) -> None:
+        """Bring its tab to the front and, with `reveal`, bring back that side if the user hid it."""
 
     def notify(self, message: str) -> None:
         """Tell the user something without stopping them. One short line fades; more stays until dismissed."""
 
     def show_error(self, message: str) -> None: ...
+
+    def dismiss_message(self) -> None:
+        """Take away the error or notes above the canvas."""
 
     def run_task(self, label: str, work: Callable[[Feedback], Any], on_done: Callable[[Any], object]) -> None:
         """Run `work` off the main thread, with progress and Cancel in the status bar. A failure is shown."""

@@ -8,7 +8,7 @@ from string import Template
 from typing import Literal, cast
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtGui import QColor, QIcon, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
 
 Mode = Literal["system", "light", "dark"]
@@ -77,6 +77,11 @@ def icon(name: str, colour: str | None = None) -> QIcon:
     return qtawesome.icon(name, color=colour or _INK, color_disabled=_FAINT_INK)
 
 
+@cache
+def pixmap(name: str, colour: str, size: int) -> QPixmap:
+    return icon(name, colour).pixmap(size, size)
+
+
 def application_icon() -> QIcon:
     return QIcon(str(files("wmnplanner_resources") / "icon.svg"))
 
@@ -99,7 +104,11 @@ def apply_theme(mode: Mode) -> None:
     folder = Path(str(files("wmnplanner_resources") / "window"))
     sheet = Template((folder / "style.qss").read_text(encoding="utf-8"))
     title_pt = round(app.font().pointSizeF() * 1.6)
-    app.setStyleSheet(sheet.substitute(asdict(chosen), pictures=folder.as_posix(), title_pt=title_pt))
+    app.setStyleSheet(
+        sheet.substitute(
+            asdict(chosen), pictures=folder.as_posix(), title_pt=title_pt, figure_pt=round(title_pt * 0.85)
+        )
+    )
     events().changed.emit()
 
 

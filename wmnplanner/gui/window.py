@@ -176,13 +176,14 @@ class MainWindow(QMainWindow):
     def add_bar_widget(self, widget: QWidget) -> None:
         self.menus.put_widget_on_bar(widget)
 
-    def show_panel(self, panel: QWidget) -> None:
+    def show_panel(self, panel: QWidget, *, reveal: bool = True) -> None:
         if self.pages.currentIndex():
             self.show_workspace()
         for tabs in self.panels.values():
             if tabs.indexOf(panel) >= 0:
                 tabs.setCurrentWidget(panel)
-                tabs.show()
+                if reveal:
+                    tabs.show()
 
     def notify(self, message: str) -> None:
         if "\n" in message or len(message) > LONGEST_TOAST or self.pages.currentIndex() != 0:
@@ -200,6 +201,9 @@ class MainWindow(QMainWindow):
             box.open()
         self.banner.present(message, error=True)
         self.error_shown.emit(message)
+
+    def dismiss_message(self) -> None:
+        self.banner.dismiss()
 
     def run_task(self, label: str, work: Callable[[Feedback], Any], on_done: Callable[[Any], object]) -> None:
         self.activity.run(label, work, lambda value: self.attempt(lambda: on_done(value)))

@@ -2,11 +2,21 @@
 
 import math
 import re
+from contextlib import suppress
 from typing import Any, Literal, get_args, get_origin
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QStyledItemDelegate, QWidget
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QColorDialog,
+    QComboBox,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QStyledItemDelegate,
+    QWidget,
+)
 
 from wmnplanner.gui import theme
 from wmnplanner.gui.forms.rows import Row, bare_type
@@ -103,9 +113,18 @@ class Number(Text):
         super().__init__(optional, row.blank or ("not set" if optional else ""))
         self._kind, self._whole = row.unit or "", whole
         self._given: tuple[str, Any] = ("", None)
-        self.use_units(settings)
+        self._use_units(settings)
 
-    def use_units(self, settings: Settings) -> None:
+    def convert(self, settings: Settings) -> None:
+        """Show the same value in other units."""
+        scale, value = self.scale, None
+        with suppress(InputError):
+            value = self.get()
+        self._use_units(settings)
+        if self.scale != scale and value is not None:
+            self.put(value)
+
+    def _use_units(self, settings: Settings) -> None:
         self._settings = settings
         unit = "m" if self._whole else settings.length_unit
         self.scale, self._unit = {
@@ -164,7 +183,27 @@ class Number(Text):
             painter.drawText(self.rect().adjusted(0, 0, -8, 0), where, self._unit)
 
 
-Editor = Choice | Switch | Text
+class ColourButton(QPushButton):
+    edited = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(autoDefault=False)
+        self.clicked.connect(self._ask)
+
+    def get(self) -> str:
+        return self.text()
+
+    def put(self, value: Any) -> None:
+        self.setText(value or "#808080")
+        self.setIcon(theme.icon("mdi6.square-rounded", self.text()))
+
+    def _ask(self) -> None:
+        if (colour := QColorDialog.getColor(QColor(self.text()), self)).isValid():
+            self.put(colour.name())
+            self.edited.emit()
+
+
+Editor = ColourButton | Choice | Switch | Text
 
 
 def make_editor(row: Row, annotation: Any, settings: Settings) -> Editor | None:
@@ -178,6 +217,8 @@ def make_editor(row: Row, annotation: Any, settings: Settings) -> Editor | None:
         return Choice(nothing | {True: "Yes", False: "No"}) if optional else Switch(row.label)
     if kind in (int, float):
         return Number(row, kind is int, optional, settings)
+    if row.unit == "colour":
+        return ColourButton()
     if kind is str:
         return Choice(nothing | dict(row.choices)) if row.choices else Text(optional, row.blank)
     return None

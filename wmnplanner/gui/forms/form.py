@@ -126,12 +126,7 @@ class ModelForm(QWidget, Generic[M]):
         """Show lengths and money as `settings` has them, without changing any value."""
         for editor in self.editors.values():
             if isinstance(editor, Number):
-                try:
-                    value = editor.get()
-                except InputError:
-                    value = editor.text()
-                editor.use_units(settings)
-                editor.put(value)
+                editor.convert(settings)
 
     def value(self) -> M:
         """The validated model. Raises `InputError` with the field's label."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
+from wmnplanner.formats.files import blaming
 from wmnplanner.formats.project_file import SUFFIXES, load_project, save_project
 from wmnplanner.gui.tasks import Worker
 from wmnplanner.model import InputError, Project, new_project
@@ -16,8 +17,6 @@ from wmnplanner.solving.interface import Example, Feedback, Parameters
 if TYPE_CHECKING:
     from wmnplanner.gui.window import MainWindow
 
-_DRAWINGS = "*.dxf *.pdf *.svg *.png *.jpg *.jpeg *.tif *.tiff *.webp *.esx *.zip *.geojson *.osm *.kml *.kmz *.csv"
-OPEN_FILTERS = f"Projects, drawings and maps (*.wmn *.json {_DRAWINGS});;Projects (*.wmn *.json);;All files (*)"
 SAVE_FILTERS = "Project (*.wmn);;Project as plain JSON (*.json)"
 
 Loaded = tuple[Project, Path | None, list[str]]
@@ -26,23 +25,21 @@ Loaded = tuple[Project, Path | None, list[str]]
 
 def read_any(path: Path, feedback: Feedback) -> Loaded:
     """A project file as it is, or any other file through its importer."""
-    refusal = None
-    if path.suffix.lower() in SUFFIXES:
-        try:
-            return load_project(path), path, []
-        except InputError as error:
-            # Maps and other planners' exports come as .json too.
-            if "not a project" not in str(error):
-                raise
-            refusal = error
-    from wmnplanner.formats.imported import ImportOptions
-    from wmnplanner.formats.importing import import_file
+    from wmnplanner.formats.importing import import_file, kind_of
 
-    try:
-        imported = import_file(path, ImportOptions(), feedback)
-    except InputError as error:
-        raise (refusal if refusal and path.suffix.lower() == ".wmn" else error) from None
+    with blaming(path):
+        if kind_of(path) == "project":
+            return load_project(path), path, []
+    imported = import_file(path, None, feedback)
     return imported.project, None, [*imported.notes, *(f"Skipped: {what}" for what in imported.skipped)]
+
+
+def _open_filters() -> str:
+    from wmnplanner.formats.importing import KINDS
+
+    kinds = {"Projects": SUFFIXES, **KINDS}
+    kinds = {"Projects, drawings and maps": tuple(each for suffixes in kinds.values() for each in suffixes), **kinds}
+    return "".join(f"{kind} (*{' *'.join(suffixes)});;" for kind, suffixes in kinds.items()) + "All files (*)"
 
 
 def file_name(title: str) -> str:
@@ -62,7 +59,7 @@ class Files(QObject):
         self.take((new_project(), None, []), modified=False)
 
     def choose_and_open(self) -> None:
-        if path := self.ask_open_path("Open a project, drawing or map", OPEN_FILTERS):
+        if path := self.ask_open_path("Open a project, drawing or map", _open_filters()):
             self.open(path)
 
     def open(self, path: Path, *, dropped: bool = False, directly: bool = False) -> Worker | None:

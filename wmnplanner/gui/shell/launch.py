@@ -1,5 +1,6 @@
 """The application's life: Qt, the log, the first project, and the event loop."""
 
+import atexit
 import logging
 import os
 import sys
@@ -86,8 +87,8 @@ def _application() -> QApplication:
             os._exit(1)  # Qt aborts as soon as this returns.
 
     qInstallMessageHandler(hear)
+    atexit.register(qInstallMessageHandler, None)
     app = QApplication(["wmnplanner"])
-    qInstallMessageHandler(None)
     app.setApplicationName("WMN Planner")
     return app
 

@@ -59,3 +59,5 @@ class Menus:
 
     def put_widget_on_bar(self, widget: QWidget) -> None:
         self.bar.insertWidget(self._middle_end, widget)
+        if widget.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Expanding:
+            self._middle_end.setVisible(False)

@@ -1,0 +1,51 @@
+"""Materials and device models outside a project: a catalogue file, and the user's own library."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TypeVar
+
+from wmnplanner.folders import user_folder
+from wmnplanner.formats.files import blaming, parse_json, read_bytes, writing
+from wmnplanner.formats.project_file import load_project
+from wmnplanner.model import Catalogue, DeviceModel, InputError, Material
+
+Item = TypeVar("Item", Material, DeviceModel)
+
+
+def load_catalogue(path: Path) -> Catalogue:
+    """From a catalogue file, or from any project."""
+    with blaming(path):
+        data = read_bytes(path)
+        document = None if data.startswith(b"PK") else parse_json(data)
+        if document is None or (isinstance(document, dict) and document.keys() & {"format", "floors"}):
+            project = load_project(path)
+            return Catalogue(materials=project.materials, models=project.models)
+        if not isinstance(document, dict) or not document.keys() & {"materials", "models"}:
+            raise InputError("this is not a catalogue: it has neither materials nor models")
+        return Catalogue.model_validate(document)
+
+
+def save_catalogue(catalogue: Catalogue, path: Path) -> None:
+    document = catalogue.model_dump(mode="json", exclude_none=True, exclude={"presets"})
+    with writing(path) as draft:
+        draft.write_text(json.dumps(document, indent=1, ensure_ascii=False), encoding="utf-8")
+
+
+def merged(old: Iterable[Item], new: Iterable[Item]) -> tuple[Item, ...]:
+    """A new item takes the place of an old one with its id."""
+    return tuple({item.id: item for item in (*old, *new)}.values())
+
+
+def _library_path() -> Path:
+    return user_folder() / "library.json"
+
+
+def load_library() -> Catalogue:
+    return load_catalogue(_library_path()) if _library_path().exists() else Catalogue()
+
+
+def save_library(library: Catalogue) -> None:
+    with blaming(_library_path()):
+        user_folder().mkdir(parents=True, exist_ok=True)
+    save_catalogue(library, _library_path())

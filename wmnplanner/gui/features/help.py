@@ -1,0 +1,16 @@
+"""The Help menu."""
+
+from wmnplanner.gui.host import Host
+
+ORDER = 95
+
+
+def install(host: Host) -> None:
+    def show(page: int) -> None:
+        from wmnplanner.gui.shell.help import HelpDialog
+
+        HelpDialog(host.widget, page).show()
+
+    host.add_action("help", "&First Steps", lambda: show(0), shortcut="F1", icon="mdi6.help-circle-outline")
+    host.add_action("help", "&Keyboard Shortcuts", lambda: show(1), icon="mdi6.keyboard-outline")
+    host.add_action("help", "&About WMN Planner", lambda: show(2), icon="mdi6.information-outline")

@@ -1,0 +1,60 @@
+"""Plan and Stop, the solver's settings, the front of plans, and the results."""
+
+from wmnplanner.gui.host import Host
+from wmnplanner.gui.planning.guide import EmptyCanvas
+from wmnplanner.gui.planning.planner import Planner
+from wmnplanner.gui.planning.plans_panel import PlansPanel
+from wmnplanner.gui.planning.results import Results
+from wmnplanner.gui.planning.run_bar import RunBar
+from wmnplanner.gui.planning.session import Session
+from wmnplanner.gui.planning.shelf import Shelf
+from wmnplanner.gui.planning.solver_view import SolverView
+from wmnplanner.solving.interface import Result
+
+ORDER = 10
+
+
+def install(host: Host) -> None:
+    document = host.document
+    session = Session(document, host.widget)
+    shelf, planner = Shelf(document, session, host.widget), Planner(host, session)
+
+    def start() -> None:
+        host.show_panel(plans)
+        planner.plan()
+        host.dismiss_message()
+        host.show_panel(planner)
+
+    def finish(result: Result) -> None:
+        if not result.plans:
+            if result.status == "cancelled":
+                host.notify("Stopped before any plan was found.")
+            else:
+                host.show_error("\n".join(["No plan meets the requirements.", *result.notes]))
+            return
+        if planner.isVisible():
+            host.show_panel(results)
+        if result.status == "infeasible":
+            host.notify("\n".join(["No plan meets every requirement; the nearest is shown.", *result.notes]))
+        elif len(result.plans) > 1:
+            host.notify(f"{len(result.plans)} plans. Click a point on the front to see another.")
+
+    def show_start() -> None:
+        host.show_panel(results if document.project.plans else planner, reveal=False)
+
+    plan = host.add_action("plan", "&Plan", start, shortcut="F5", icon="mdi6.play", tip="Find plans")
+    stop = host.add_action(
+        "plan", "&Stop", session.stop, shortcut="Shift+F5", icon="mdi6.stop", tip="Stop, and keep the best so far"
+    )
+    host.add_separator("plan")
+    plans = PlansPanel(host, shelf)
+    results = Results(shelf, SolverView(host).action)
+    host.add_bar_widget(RunBar(document, session, plan, stop))
+    host.add_panel("Planner", planner, "right")
+    host.add_panel("Results", results, "right")
+    host.add_panel("Plans", plans, "bottom")
+    EmptyCanvas(host)
+    session.failed.connect(host.show_error)
+    session.finished.connect(finish)
+    document.opened.connect(show_start)
+    host.closed.connect(session.abandon)

@@ -1,0 +1,232 @@
+"""The plot of the front: one point for each plan, linked to the canvas."""
+
+import html
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolTip, QVBoxLayout, QWidget
+
+from wmnplanner.gui import theme
+from wmnplanner.gui.forms.editors import Choice
+from wmnplanner.gui.planning.plots import ThemedPlot
+from wmnplanner.gui.planning.shelf import ASSESSED, COST, COVERAGE, DEVICES, Measure, Shelf
+from wmnplanner.gui.widgets import label, plain_tip
+from wmnplanner.model.units import format_objective
+
+PICK_RADIUS_PX = 16
+_SHADES = ["#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725"]  # Viridis.
+
+
+class FrontPlot(ThemedPlot):
+    def __init__(self, shelf: Shelf) -> None:
+        super().__init__()
+        self._shelf = shelf
+        self.axes: tuple[Measure, Measure, Measure | None] = (COST, COVERAGE, None)
+        self.points = np.empty((0, 2))
+        self.indices: list[int] = []
+        """For each point, from left to right, its plan's place on the shelf."""
+        self.colour_range: tuple[float, float] | None = None
+        self._pressed_at = QPoint()
+        self._line, self._dots, self._ring = pg.PlotCurveItem(), pg.ScatterPlotItem(), pg.ScatterPlotItem()
+        for item in (self._line, self._dots, self._ring):
+            self.addItem(item, ignoreBounds=item is not self._dots)
+        self._styles: dict[str, tuple[object, object]] = {}
+        self.setAccessibleName("Front of plans")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        shelf.current_changed.connect(self._mark_current)
+
+    def show_axes(self, x: Measure, y: Measure, colour: Measure | None) -> None:
+        if (x, y) != self.axes[:2]:
+            self.enableAutoRange()
+        self.axes = x, y, colour
+        for side, measure in (("bottom", x), ("left", y)):
+            self.getAxis(side).share = measure.objective.unit == "share"
+            self.getAxis(side).picture = None
+        self.redraw()
+
+    def redraw(self) -> None:
+        shelf, (x, y, _), colours = self._shelf, self.axes, theme.colours()
+        pairs = [(shelf.value(plan, x), shelf.value(plan, y), index) for index, plan in enumerate(shelf.plans)]
+        placed = sorted(pair for pair in pairs if pair[0] is not None and pair[1] is not None)
+        self.indices = [index for _, _, index in placed]
+        self.points = np.array([pair[:2] for pair in placed], float).reshape(-1, 2)
+        plans = [shelf.plans[index] for index in self.indices]
+        on_front = np.array([shelf.on_front(plan) for plan in plans], bool)
+        best = [
+            bool(front and plan.origin and plan.origin.recommended) for plan, front in zip(plans, on_front, strict=True)
+        ]
+        fills = self._shades() or [
+            colours.warn
+            if not front
+            else colours.faint
+            if shelf.is_stale(plan)
+            else colours.good
+            if star
+            else colours.accent
+            for plan, front, star in zip(plans, on_front, best, strict=True)
+        ]
+        size = 9 if len(plans) < 80 else 7
+        self._dots.setData(
+            pos=self.points,
+            symbol=["star" if star else "o" if front else "d" for front, star in zip(on_front, best, strict=True)],
+            size=[17 if star else size if front else 13 for front, star in zip(on_front, best, strict=True)],
+            brush=[self._style(fill)[0] for fill in fills],
+            pen=self._style(colours.outline if self.colour_range else colours.panel)[1],
+        )
+        line = self.points[on_front]
+        steps = np.diff(line[:, 1])
+        # A line through points that are no trade-off on these axes would only be a scribble.
+        orderly = len(line) > 1 and bool((steps >= 0).all() or (steps <= 0).all())
+        self._line.setData(*(line if orderly else line[:0]).T, pen=self._style(colours.faint)[1])
+        self._mark_current()
+
+    def _shades(self) -> list[str]:
+        measure, self.colour_range = self.axes[2], None
+        if measure is None:
+            return []
+        values = [self._shelf.value(self._shelf.plans[index], measure) for index in self.indices]
+        if not (known := [value for value in values if value is not None]):
+            return []
+        low, high = self.colour_range = min(known), max(known)
+        step = (high - low) / (len(_SHADES) - 1) or 1.0
+        return [theme.colours().faint if value is None else _SHADES[round((value - low) / step)] for value in values]
+
+    def _style(self, colour: str) -> tuple[object, object]:
+        # pyqtgraph keeps one picture of a symbol for each brush object, so these must be shared.
+        if colour not in self._styles:
+            self._styles[colour] = pg.mkBrush(colour), pg.mkPen(colour)
+        return self._styles[colour]
+
+    def _mark_current(self) -> None:
+        current = self._shelf.current
+        here = self.points[[self.indices.index(current)] if current in self.indices else []]
+        self._ring.setData(pos=here, size=21, brush=None, pen=pg.mkPen(theme.colours().text, width=2))
+
+    def position_of(self, place: int) -> QPoint:
+        """Where the point at that place is in the widget."""
+        return self.mapFromScene(self.getViewBox().mapViewToScene(QPointF(*self.points[place])))
+
+    def _nearest(self, position: QPoint) -> int | None:
+        if not self.indices:
+            return None
+        box = self.getViewBox()
+        here = box.mapSceneToView(self.mapToScene(position))
+        distances = np.hypot(*((self.points - (here.x(), here.y())) / box.viewPixelSize()).T)
+        return self.indices[int(distances.argmin())] if distances.min() <= PICK_RADIUS_PX else None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = event.position().toPoint()
+        super().mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        position = event.position().toPoint()
+        clicked = event.button() == Qt.MouseButton.LeftButton and (position - self._pressed_at).manhattanLength() < 5
+        if clicked and (index := self._nearest(position)) is not None:
+            self._shelf.session.choose(self._shelf.plans[index])
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._nearest(event.position().toPoint()) is None:
+            self.enableAutoRange()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, far = Qt.Key, len(self.indices)
+        moves: dict[int, int] = {
+            key.Key_Left: -1,
+            key.Key_Down: -1,
+            key.Key_Right: 1,
+            key.Key_Up: 1,
+            key.Key_Home: -far,
+            key.Key_End: far,
+        }
+        if event.key() in moves:
+            self.step(moves[event.key()])
+        else:
+            event.ignore()
+
+    def step(self, by: int) -> None:
+        """Show the plan that many points to the right."""
+        order = self.indices or list(range(len(self._shelf.plans)))
+        if order:
+            current = self._shelf.current
+            place = (order.index(current) if current in order else -1 if by > 0 else len(order)) + by
+            self._shelf.session.choose(self._shelf.plans[order[min(max(place, 0), len(order) - 1)]])
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if not isinstance(event, QHelpEvent):
+            return super().viewportEvent(event)
+        text = "Click a point to see its plan; ← and → step along the front.\nScroll to zoom; double-click to see all."
+        if (index := self._nearest(event.pos())) is not None:
+            plan = self._shelf.plans[index]
+            measures = dict.fromkeys(measure for measure in (*self.axes, DEVICES) if measure)
+            text = "\n".join([plan.name, *(f"{each.label}: {self._shelf.text(plan, each)}" for each in measures)])
+        QToolTip.showText(event.globalPos(), plain_tip(text), self)
+        return True
+
+
+class FrontView(QWidget):
+    """The plot, with the choice of its axes and colour."""
+
+    def __init__(self, shelf: Shelf) -> None:
+        super().__init__()
+        self._shelf = shelf
+        self._offered: tuple[Measure, ...] | None = None
+        self.plot = FrontPlot(shelf)
+        self.x_choice, self.y_choice, self.colour_choice = Choice({}), Choice({}), Choice({})
+        self._scale = QLabel(alignment=Qt.AlignmentFlag.AlignRight, textFormat=Qt.TextFormat.RichText)
+        self._scale.setContentsMargins(0, 0, 12, 2)
+        head = QHBoxLayout()
+        head.setContentsMargins(8, 5, 8, 0)
+        head.setSpacing(4)
+        for sign, name, choice in (
+            ("↑", "Vertical axis", self.y_choice),
+            ("→", "Horizontal axis", self.x_choice),
+            ("◐", "Colour of the points", self.colour_choice),
+        ):
+            choice.setAccessibleName(name)
+            choice.setToolTip(name)
+            choice.edited.connect(self._redraw)
+            head.addWidget(label(sign, "muted"))
+            head.addWidget(choice, 4 if choice is self.y_choice else 3)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(head)
+        column.addWidget(self.plot, 1)
+        column.addWidget(self._scale)
+        shelf.plans_changed.connect(self._restock)
+        shelf.figures_changed.connect(self._redraw)
+        shelf.session.state_changed.connect(self.plot.enableAutoRange)
+        shelf.document.opened.connect(self.plot.enableAutoRange)
+        theme.events().changed.connect(self._redraw)
+        self._restock()
+
+    def _restock(self) -> None:
+        own = self._shelf.objectives
+        if own != self._offered:
+            self._offered = own
+            names = {measure: self._shelf.title(measure) for measure in (*own, *ASSESSED)}
+            x, y = own[:2] if len(own) > 1 else (COST, COVERAGE)
+            if len(own) == 1:
+                x, y = DEVICES, own[0]
+            defaults = x, y, own[2] if len(own) == 3 else None
+            for choice, chosen in zip((self.x_choice, self.y_choice, self.colour_choice), defaults, strict=True):
+                choice.blockSignals(True)
+                choice.offer({None: "No colour", **names} if choice is self.colour_choice else dict(names))
+                choice.put(chosen)
+                choice.blockSignals(False)
+        self._redraw()
+
+    def _redraw(self) -> None:
+        measure = self.colour_choice.get()
+        self.plot.show_axes(self.x_choice.get(), self.y_choice.get(), measure)
+        self._scale.setVisible(self.plot.colour_range is not None)
+        if self.plot.colour_range:
+            settings = self._shelf.document.project.settings
+            low, high = (
+                html.escape(format_objective(end, measure.objective, settings)) for end in self.plot.colour_range
+            )
+            ramp = "".join(f"<span style='background:{shade}'>&nbsp;&nbsp;&nbsp;</span>" for shade in _SHADES)
+            self._scale.setText(f"<small>{low} {ramp} {high}</small>")

@@ -1,0 +1,123 @@
+"""The panel that chooses a solver and its settings, and the Plan and Stop buttons."""
+
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from wmnplanner.gui.forms import ModelForm, Row
+from wmnplanner.gui.forms.dialog import page
+from wmnplanner.gui.forms.editors import Choice
+from wmnplanner.gui.host import Host
+from wmnplanner.gui.planning.guide import NextStep
+from wmnplanner.gui.planning.plots import Convergence
+from wmnplanner.gui.planning.session import Session
+from wmnplanner.gui.widgets import label, plain_tip
+from wmnplanner.model import InputError
+from wmnplanner.solving.interface import Parameters, Solver, setting
+from wmnplanner.solving.registry import DEFAULT_SOLVER, registry
+
+
+class RunOptions(Parameters):
+    time_limit_s: float | None = setting(
+        None,
+        "Time limit",
+        "Without one, the solver ends by itself, and a seed always gives the same plans.",
+        minimum=0.1,
+    )
+    seed: int = setting(0, "Seed", "Another seed may find other plans.", minimum=0, maximum=2**31 - 1)
+
+
+class Planner(QWidget):
+    def __init__(self, host: Host, session: Session) -> None:
+        super().__init__()
+        self._host, self._session, self._document = host, session, host.document
+        self._registry = registry()
+        self._forms: dict[str, ModelForm[Any]] = {}
+        self._units = self._document.project.settings
+        self._chosen_by_user = False
+        self._suited: tuple[bool, ...] = ()
+
+        solvers = sorted(self._registry.solvers, key=lambda solver: solver.id != DEFAULT_SOLVER)
+        self.choice = Choice({solver.id: solver.question for solver in solvers})
+        self.choice.setAccessibleName("What to find")
+        self.choice.edited.connect(self._show_solver)
+        self.choice.activated.connect(self._remember_choice)
+        self._description = label(role="muted", wrap=True)
+        self._form_holder = QWidget()
+        self._form_column = QVBoxLayout(self._form_holder)
+        self._form_column.setContentsMargins(0, 0, 0, 0)
+        self.options = ModelForm(RunOptions, rows=[Row("time_limit_s", blank="automatic"), Row("seed")])
+        failures = [f"Solver '{entry.name}' failed to load: {entry.error}" for entry in self._registry.failures]
+        self.broken = label("\n".join(failures), "warn", wrap=True)
+        self.broken.setMinimumWidth(1)
+        self.convergence = Convergence(session)
+        self.next_step = NextStep(host)
+
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        parts = self.next_step, label("What to find", "heading"), self.choice, self._description, self._form_holder
+        column.addWidget(page(*parts, self.options, self.broken), 1)
+        column.addWidget(self.convergence)
+        self.broken.setVisible(bool(failures))
+        self._document.opened.connect(self._start_afresh)
+        self._document.changed.connect(self._follow)
+        self._start_afresh()
+
+    @property
+    def solver(self) -> Solver[Any]:
+        return self._registry.get(self.choice.get() or DEFAULT_SOLVER)
+
+    @property
+    def form(self) -> ModelForm[Any]:
+        return self._forms[self.solver.id]
+
+    def plan(self) -> None:
+        try:
+            solver, parameters, options = self.solver, self.form.value(), self.options.value()
+        except InputError:
+            self._host.show_panel(self)
+            raise
+        self._session.start(solver, parameters, options.seed, options.time_limit_s)
+
+    def _remember_choice(self) -> None:
+        self._chosen_by_user = True
+
+    def _start_afresh(self) -> None:
+        for form in self._forms.values():
+            form.hide()
+            form.deleteLater()
+        self._forms.clear()
+        self._chosen_by_user, self._suited = False, ()
+        self._follow()
+        self._show_solver()
+
+    def _follow(self) -> None:
+        project = self._document.committed
+        if project.settings is not self._units:
+            self._units = project.settings
+            for form in self._forms.values():
+                form.use_units(project.settings)
+        # Drawing the first house turns a building into a village.
+        drawn = tuple(
+            any(getattr(floor, layer) for floor in project.floors) for layer in ("zones", "houses", "sites", "clients")
+        )
+        if drawn != self._suited and not self._chosen_by_user:
+            self._suited = drawn
+            with suppress(InputError):  # The default solver failed to load, which the panel says.
+                self.choice.put(self._registry.suggest(project).id)
+
+    def _show_solver(self) -> None:
+        if self.choice.get() is None:
+            return
+        solver, project = self.solver, self._document.committed
+        if solver.id not in self._forms:
+            saved = project.solver_settings.get(solver.id)
+            self._forms[solver.id] = ModelForm(solver.parameters, saved, settings=project.settings)
+            self._form_column.addWidget(self._forms[solver.id])
+        for solver_id, form in self._forms.items():
+            form.setVisible(solver_id == solver.id)
+        self.choice.setToolTip(plain_tip(f"{solver.question} (solver '{solver.id}')"))
+        self._description.setText(solver.description)
+        self._description.setVisible(bool(solver.description))

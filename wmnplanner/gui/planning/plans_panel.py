@@ -1,0 +1,163 @@
+"""The panel of plans: the front, the table, and what can be done with a plan."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QInputDialog, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+
+from wmnplanner.gui.host import Host
+from wmnplanner.gui.planning import keeping
+from wmnplanner.gui.planning.front import FrontView
+from wmnplanner.gui.planning.ledger import same_basis
+from wmnplanner.gui.planning.shelf import Shelf
+from wmnplanner.gui.planning.table import PlanTable
+from wmnplanner.gui.widgets import ElidedLabel, label, restyle, tool_button
+from wmnplanner.model import InputError, Plan
+
+_NO_PLANS = "No plans yet. Press Plan to see what each budget buys, or place access points by hand."
+
+
+class PlansPanel(QStackedWidget):
+    def __init__(self, host: Host, shelf: Shelf) -> None:
+        super().__init__()
+        self._host, self._shelf, self._document = host, shelf, host.document
+        self.front, self.table = FrontView(shelf), PlanTable(shelf)
+        self._empty, self._status = label(_NO_PLANS, "muted", wrap=True), ElidedLabel("muted")
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        tools = QHBoxLayout()
+        tools.setContentsMargins(8, 4, 6, 0)
+        tools.setSpacing(0)
+        tools.addWidget(self._status, 1)
+        self._add_actions(tools)
+        listing = QWidget()
+        column = QVBoxLayout(listing)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(tools)
+        column.addWidget(self.table)
+        halves = QSplitter(childrenCollapsible=False, handleWidth=1)
+        halves.addWidget(self.front)
+        halves.addWidget(listing)
+        halves.setSizes([4400, 5600])
+        self.addWidget(self._empty)
+        self.addWidget(halves)
+        # Queued, because the edit resets the table whose editor is still closing.
+        self.table.rows.renamed.connect(self._rename, Qt.ConnectionType.QueuedConnection)
+        for signal in (shelf.plans_changed, shelf.figures_changed, shelf.current_changed, shelf.session.state_changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def _add_actions(self, tools: QHBoxLayout) -> None:
+        def add(text: str, run: Callable[[], object], icon: str = "", tip: str = "", shortcut: str = "") -> QAction:
+            return self._host.add_action("plan", text, run, icon=icon and f"mdi6.{icon}", tip=tip, shortcut=shortcut)
+
+        document, plot = self._document, self.front.plot
+        self._stepping = [
+            add("Pre&vious Plan", lambda: plot.step(-1), shortcut="Alt+Left"),
+            add("Ne&xt Plan", lambda: plot.step(1), shortcut="Alt+Right"),
+        ]
+        self._host.add_separator("plan")
+        new = add(
+            "&New Empty Plan",
+            lambda: document.edit("New plan", keeping.add_empty(document.committed)),
+            "plus",
+            "Start a plan to fill by hand",
+        )
+        keep = add(
+            "&Keep or Rename…",
+            self._ask_name,
+            "bookmark-outline",
+            "Name this plan, so that the next run leaves it",
+            "Ctrl+K",
+        )
+        copy = add("D&uplicate Plan", self._duplicate, "content-duplicate", "Duplicate this plan")
+        delete = add("&Delete Plan", self._delete, "trash-can-outline", "Delete the selected plans")
+        self._compare = add(
+            "&Compare Plans…", self._show_comparison, "compare-horizontal", "See two plans side by side", "Ctrl+Shift+C"
+        )
+        self._host.add_separator("plan")
+        channels = add(
+            "Assign C&hannels and Power",
+            self._assign_channels,
+            "access-point",
+            "Choose channels, widths and power for the least interference",
+        )
+        self._on_plan = [keep, copy, delete, channels]
+        keep.setIconText("Keep")
+        self._compare.setIconText("Compare")
+        for action in (keep, self._compare, new, copy, delete):
+            tools.addWidget(tool_button(action, text=action in (keep, self._compare)))
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.table.addActions([keep, copy, self._compare, channels, delete])
+        self.table.delete_pressed.connect(delete.trigger)
+
+    def _refresh(self) -> None:
+        shelf, running = self._shelf, self._shelf.session.running
+        self.setCurrentIndex(1 if shelf.plans else 0)
+        self._empty.setText("Looking for the first plans…" if running else _NO_PLANS)
+        for action in self._on_plan:
+            action.setEnabled(bool(self._document.committed.plans) and not running)
+        for action in (*self._stepping, self._compare):
+            action.setEnabled(len(shelf.plans) > 1)
+        count = f"{len(shelf.plans)} plan{'s' * (len(shelf.plans) != 1)}"
+        stale = any(plan.on_front and shelf.is_stale(plan) for plan in shelf.plans)
+        self._status.setText(f"{count} so far" if running else "Edited since the run: plan again" if stale else count)
+        restyle(self._status, role="warn" if stale and not running else "muted")
+
+    def _ask_name(self) -> None:
+        plan = self._document.plan
+        name, given = QInputDialog.getText(self, "Keep the plan", "Name:", text=plan.name)
+        if given:
+            self._rename(plan, name)
+
+    def _rename(self, plan: Plan, name: str) -> None:
+        try:
+            if name != plan.name or plan.on_front:
+                step = "Keep plan" if plan.on_front else "Rename plan"
+                self._document.edit(step, keeping.keep(self._document.committed, plan, name))
+        except InputError as error:
+            self._host.show_error(str(error))
+
+    def _duplicate(self) -> None:
+        self._document.edit("Duplicate plan", keeping.duplicate(self._document.committed, self._document.plan))
+
+    def _delete(self) -> None:
+        plans = self.table.selected or [self._document.plan]
+        self._document.edit(f"Delete plan{'s' * (len(plans) > 1)}", keeping.delete(self._document.committed, plans))
+
+    def _show_comparison(self) -> None:
+        from wmnplanner.gui.planning.comparison import Comparison
+
+        plans, chosen = self._shelf.plans, self.table.selected
+        if len(chosen) != 2:
+            first = plans[max(self._shelf.current, 0)]
+            others = [plan for plan in plans if plan is not first]
+            # Against the recommended plan, or else against its neighbour.
+            best = [plan for plan in others if plan.origin and plan.origin.recommended]
+            chosen = [first, best[-1] if best else others[max(self._shelf.current - 1, 0)]]
+        dialog = Comparison(self._document, plans, (chosen[0], chosen[1]), self._host.widget)
+        dialog.picked.connect(self._shelf.session.choose)
+        dialog.open()
+
+    def _assign_channels(self) -> None:
+        document = self._document
+        project, plan = document.committed, document.plan
+        if not plan.devices:
+            raise InputError("this plan has no devices to give channels to")
+
+        def work(_: object) -> Plan:
+            from wmnplanner.assessment.channels import assign_channels
+
+            return assign_channels(project, plan)
+
+        def adopt(tuned: Plan) -> None:
+            if document.plan is not plan or not same_basis(document.committed, project):
+                raise InputError("the plan changed while its channels were being chosen; assign them again")
+            if tuned.devices == plan.devices:
+                self._host.notify("No better channels or power were found.")
+                return
+            document.edit("Assign channels", document.with_edited_plan(tuned))
+            self._host.notify("Channels and power are set. They are listed under Results ▸ Devices.")
+
+        self._host.run_task("Assigning channels…", work, adopt)

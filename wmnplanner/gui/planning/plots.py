@@ -1,0 +1,97 @@
+"""A small plot in the window's theme, and the plot of a solver's convergence."""
+
+import html
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from wmnplanner.gui import theme
+from wmnplanner.gui.forms.editors import Choice
+from wmnplanner.gui.planning.session import Session
+from wmnplanner.gui.widgets import label
+
+
+class _Axis(pg.AxisItem):
+    """Ticks as people write them: 12,000 and 95%, never 1.2e+04."""
+
+    share = False
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.share:
+            return [f"{value * 100:.6g}%" if value < 1.000001 else "" for value in values]
+        if values and max(map(abs, values)) >= 1e6 and spacing >= 1e4:
+            return [f"{value / 1e6:.6g}M" for value in values]
+        return [f"{round(value, 12) + 0:,.8g}" for value in values]
+
+
+class ThemedPlot(pg.PlotWidget):
+    def __init__(self) -> None:
+        super().__init__(
+            axisItems={side: _Axis(side, maxTickLength=0) for side in ("left", "bottom")}, enableMenu=False
+        )
+        self.setAntialiasing(True)
+        self.showGrid(x=True, y=True, alpha=0.5)
+        self.hideButtons()
+        self.setMinimumSize(160, 90)
+        self.getPlotItem().setContentsMargins(2, 8, 12, 2)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * 0.88)
+        for side in ("left", "bottom"):
+            axis = self.getAxis(side)
+            axis.setStyle(tickFont=font, maxTickLevel=0, maxTextLevel=0)
+            axis.setTickDensity(0.9)
+            axis.enableAutoSIPrefix(False)
+            axis.setZValue(-1000)
+        theme.events().changed.connect(self.follow_theme)
+        ThemedPlot.follow_theme(self)
+
+    def follow_theme(self) -> None:
+        colours = theme.colours()
+        self.setBackground(colours.panel)
+        for side in ("left", "bottom"):
+            self.getAxis(side).setPen(colours.outline)
+            self.getAxis(side).setTextPen(colours.muted)
+
+
+class Convergence(QWidget):
+    """One curve at a time, because a solver's curves seldom share a scale. Hidden until there is one."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._names: list[str] = []
+        self.choice = Choice({})
+        self.choice.setAccessibleName("Curve")
+        self.choice.edited.connect(self._redraw)
+        self.plot = ThemedPlot()
+        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.plot.setMouseEnabled(x=False, y=False)
+        self.plot.setFixedHeight(125)
+        self.curve = pg.PlotCurveItem()
+        self.plot.addItem(self.curve)
+        head = QHBoxLayout()
+        head.addWidget(label("Convergence", "heading"))
+        head.addWidget(self.choice, 1)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(12, 6, 12, 4)
+        column.setSpacing(2)
+        column.addLayout(head)
+        column.addWidget(self.plot)
+        session.curves_changed.connect(self._redraw)
+        theme.events().changed.connect(self._redraw)
+        self.hide()
+
+    def _redraw(self) -> None:
+        curves = self._session.curves
+        self.setVisible(bool(curves))
+        if list(curves) != self._names:
+            self._names, chosen = list(curves), self.choice.get()
+            self.choice.offer({name: name for name in curves})
+            self.choice.put(chosen)
+        if points := curves.get(self.choice.get()):
+            xs, ys = np.array(points).T
+            self.curve.setData(xs, ys, pen=pg.mkPen(theme.colours().accent, width=1))
+            tip = f"{self.choice.get()} against evaluations: {ys[-1]:,.6g} after {xs[-1]:,.0f}"
+            self.plot.setToolTip(f"<p>{html.escape(tip)}</p>")

@@ -1,0 +1,135 @@
+"""The plans on offer and the figures that they can be told apart by. The table and the plot are views of this."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from wmnplanner.gui.document import Document
+from wmnplanner.gui.planning.ledger import Ledger, same_basis
+from wmnplanner.gui.planning.session import Session
+from wmnplanner.model import Objective, Plan
+from wmnplanner.model.units import format_objective
+from wmnplanner.solving.registry import DEFAULT_SOLVER
+
+REFRESH_MS = 150
+
+
+@dataclass(frozen=True)
+class Measure:
+    objective: Objective
+    solver: str | None = None
+    """Whose own figure it is; None for the assessment's."""
+
+    @property
+    def label(self) -> str:
+        return self.objective.label
+
+
+DEVICES = Measure(Objective(key="devices", label="Devices"))
+COST = Measure(Objective(key="cost", label="Total cost", unit="money"))
+COVERAGE = Measure(Objective(key="coverage", label="Coverage", sense="max", unit="share"))
+MET = Measure(Objective(key="requirements_met", label="Requirements met", sense="max", unit="share"))
+ASSESSED = (DEVICES, COST, COVERAGE, MET)
+
+
+def _measure(objective: Objective, solver: str) -> Measure:
+    """The default solver optimises the assessed figures themselves, so a plan made by hand can join its front."""
+    for measure in ASSESSED:
+        if objective.key == measure.objective.key and solver == DEFAULT_SOLVER:
+            return measure
+    return Measure(objective, solver)
+
+
+class Shelf(QObject):
+    plans_changed = Signal()
+    figures_changed = Signal()
+    current_changed = Signal()
+
+    def __init__(self, document: Document, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self.document, self.session = document, session
+        self.ledger = Ledger(document, session, self)
+        self.plans: tuple[Plan, ...] = ()
+        """The user's own first, then the front."""
+        self.objectives: tuple[Measure, ...] = ()
+        """Those of the front's solver."""
+        self._project, self._current = document.committed, document.plan
+        self._fingerprint = ""
+        self._timer = QTimer(self, singleShot=True, interval=REFRESH_MS)
+        self._timer.timeout.connect(self._refresh_figures)
+        self.ledger.changed.connect(self._refresh_soon)
+        document.changed.connect(self._follow)
+        document.opened.connect(self._forget_fingerprint)
+        session.front_changed.connect(self._restock)
+        self._restock()
+
+    @property
+    def current(self) -> int:
+        """The index of the plan on the canvas, or -1."""
+        shown = self._current
+        index = next((i for i, plan in enumerate(self.plans) if plan is shown), -1)
+        if index < 0 and self.session.live:
+            return next((i for i, plan in enumerate(self.plans) if plan.devices == shown.devices), -1)
+        return index
+
+    def on_front(self, plan: Plan) -> bool:
+        live = self.session.live
+        return any(plan is other for other in live.plans) if live else plan.on_front
+
+    def is_stale(self, plan: Plan) -> bool:
+        """As `Project.is_stale`, but a moment behind, because a large floor's fingerprint would slow each edit."""
+        return bool(plan.origin and self._fingerprint and plan.origin.basis not in ("", self._fingerprint))
+
+    def value(self, plan: Plan, measure: Measure) -> float | None:
+        key, origin = measure.objective.key, plan.origin
+        if measure.solver:
+            return plan.objectives.get(key) if origin and origin.solver == measure.solver else None
+        if measure is DEVICES:
+            return len(plan.devices)
+        if origin and origin.solver == DEFAULT_SOLVER and key in plan.objectives and not self.is_stale(plan):
+            return plan.objectives[key]
+        figures = self.ledger.figures(plan)
+        return getattr(figures, key) if figures else None
+
+    def title(self, measure: Measure) -> str:
+        """Its label, and whose it is if the assessment has a figure of that name too."""
+        twin = measure.solver and any(measure.label.casefold() == other.label.casefold() for other in ASSESSED)
+        return f"{measure.label} (solver's)" if twin else measure.label
+
+    def text(self, plan: Plan, measure: Measure) -> str:
+        value = self.value(plan, measure)
+        return "" if value is None else format_objective(value, measure.objective, self.document.project.settings)
+
+    def _forget_fingerprint(self) -> None:
+        self._fingerprint = ""
+
+    def _follow(self) -> None:
+        before, self._project = self._project, self.document.committed
+        moved = self.document.project is self._project and self.document.plan is not self._current
+        if moved:
+            self._current = self.document.plan
+        if before.plans is not self._project.plans:
+            self._restock()
+        elif moved:
+            self.current_changed.emit()
+        if not same_basis(before, self._project):
+            self._refresh_soon()
+
+    def _restock(self) -> None:
+        own, live = self._project.plans, self.session.live
+        front = live.plans if live else [plan for plan in own if plan.on_front]
+        self.plans = (*(plan for plan in own if not plan.on_front), *front)
+        origin = next((plan.origin for plan in reversed(self.plans) if plan.origin), None)
+        self.objectives = tuple(_measure(each, origin.solver) for each in origin.objectives) if origin else ()
+        if not live:
+            self._refresh_soon()
+        self.plans_changed.emit()
+
+    def _refresh_soon(self) -> None:
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _refresh_figures(self) -> None:
+        solved = any(plan.origin for plan in self.plans)
+        self._fingerprint = self._project.fingerprint() if solved else ""
+        self.figures_changed.emit()

@@ -1,0 +1,1 @@
+"""Dialogs for what holds across a whole project: its settings and its catalogue."""

@@ -1,0 +1,82 @@
+"""The Help dialog: first steps, every keyboard shortcut, and the version."""
+
+import platform
+from html import escape
+from importlib.metadata import PackageNotFoundError, version
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QTextBrowser, QVBoxLayout, QWidget
+
+from wmnplanner.folders import user_folder
+
+_FIRST_STEPS = """
+<h3>A building</h3>
+<ol>
+<li><b>Open</b> a DXF, PDF or picture of the floor, or draw the walls with the tools on the left.</li>
+<li>Check the size that was found. A picture needs its <b>scale</b>: two points and the distance between them.</li>
+<li>Draw a <b>zone</b> over each area that needs Wi-Fi, and set what it needs under Properties.</li>
+<li>Put the <b>backbone</b> where the switch is. Enter your own models and prices under Catalogue and Settings.</li>
+<li>Press <b>Plan</b>. Each point on the front below the map is a plan; the star is the one recommended.</li>
+<li>Drag access points to adjust a plan. The solver's own plan stays, so that you can compare the two.</li>
+<li>Press <b>Report</b> for the installer's PDF.</li>
+</ol>
+<h3>A campus or village</h3>
+<ol>
+<li><b>Open</b> a GeoJSON, OpenStreetMap, KML or CSV file of the buildings, or place houses by hand.</li>
+<li>Mark the <b>sites</b> where a gateway could go, and set the links' range under Settings ▸ Mesh.</li>
+<li>Press <b>Plan</b>, and choose from the front.</li>
+</ol>
+<p>Predictions are only as good as the walls and their materials. Measure on site before you buy in bulk.</p>
+"""
+_LIBRARIES = ("PySide6-Essentials", "pyqtgraph", "numpy", "numba", "scipy", "shapely", "highspy", "pymoo", "typst")
+
+
+def _version(name: str) -> str:
+    try:
+        return version(name)
+    except PackageNotFoundError:
+        return "unknown"
+
+
+def _shortcuts(window: QWidget) -> str:
+    """Read from the window's actions, so that the list cannot fall behind."""
+    rows = dict.fromkeys(
+        (action.text().replace("&", "").rstrip("…"), action.shortcut().toString(QKeySequence.SequenceFormat.NativeText))
+        for action in window.findChildren(QAction)
+        if action.text() and not action.shortcut().isEmpty()
+    )
+    cells = "".join(f"<tr><td>{escape(name)}</td><td><b>{escape(keys)}</b></td></tr>" for name, keys in rows)
+    return f"<table cellpadding=3 width='100%'>{cells}</table>"
+
+
+def _about() -> str:
+    libraries = ", ".join(f"{name} {_version(name)}" for name in _LIBRARIES)
+    return (
+        f"<h2>WMN Planner {_version('wmnplanner')}</h2>"
+        "<p>Plans Wi-Fi for a building and wireless mesh for a campus or village. It works offline.</p>"
+        "<p>Free software under the MIT licence. It uses Qt under the LGPL, and Material Design Icons.</p>"
+        f"<p>Python {platform.python_version()} on {escape(platform.platform())}<br>{libraries}</p>"
+        f"<p>Preferences, recovery copies and the log for bug reports are in<br>{escape(str(user_folder()))}</p>"
+    )
+
+
+class HelpDialog(QDialog):
+    def __init__(self, window: QWidget, page: int) -> None:
+        super().__init__(window, windowTitle="Help")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.tabs = QTabWidget()
+        for title, text in (("First Steps", _FIRST_STEPS), ("Keyboard", _shortcuts(window)), ("About", _about())):
+            browser = QTextBrowser()
+            browser.document().setDocumentMargin(12)
+            browser.document().setDefaultStyleSheet("li { margin-bottom: 4px; }")
+            browser.document().setIndentWidth(22)
+            browser.setHtml(text)
+            self.tabs.addTab(browser, title)
+        self.tabs.setCurrentIndex(page)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.addWidget(self.tabs)
+        column.addWidget(buttons)
+        self.resize(640, 560)
