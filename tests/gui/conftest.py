@@ -45,3 +45,18 @@ def make_window(qtbot, user_folder):
 def window(make_window):
     """The main window, shown and active, on an empty project. `window.errors` lists the errors that it showed."""
     return make_window()
+
+
+@pytest.fixture
+def script(monkeypatch):
+    """Ask for this before `window`, whose solvers are then one that the test drives and one that failed to load."""
+    from tests.gui.planning.scripted import Script
+    from wmnplanner.solving import registry
+
+    script = Script()
+    entries = registry.Entry("scripted", "test", script.solver), registry.Entry("broken", "test", error="no module")
+    monkeypatch.setattr(registry, "discover", lambda: registry.Registry(entries))
+    registry.registry.cache_clear()
+    yield script
+    script.finish()
+    registry.registry.cache_clear()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QPushButton, QScrollArea, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QMessageBox, QPushButton, QScrollArea, QToolButton, QWidget
 
 from wmnplanner.gui import theme
 
@@ -59,6 +59,17 @@ def restyle(widget: QWidget, **properties: object) -> None:
 def plain_tip(text: str) -> str:
     """A tooltip that wraps, and shows `text` as it is."""
     return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>" if text else ""
+
+
+def confirm(parent: QWidget, title: str, question: str) -> bool:
+    """Yes or No, with No as the default."""
+    buttons = QMessageBox.StandardButton
+    box = QMessageBox(QMessageBox.Icon.Question, title, question, buttons.Yes | buttons.No, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDefaultButton(buttons.No)
+    answer = box.exec()
+    box.deleteLater()
+    return answer == buttons.Yes
 
 
 def sentence(message: str) -> str:

@@ -28,7 +28,7 @@ class FormDialog(QDialog):
         self.body = QVBoxLayout()
         self.complaint = label(role="bad", wrap=True)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.buttons.addButton(accept_text, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        accept = self.buttons.addButton(accept_text, QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.foot = QHBoxLayout()
@@ -37,6 +37,7 @@ class FormDialog(QDialog):
         column = QVBoxLayout(self)
         column.addLayout(self.body, 1)
         column.addLayout(self.foot)
+        accept.setDefault(True)
 
     def add_page(self, *widgets: QWidget) -> None:
         self.body.addWidget(page(*widgets, margin=4))

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from wmnplanner.formats.files import blaming
 from wmnplanner.formats.project_file import SUFFIXES, load_project, save_project
 from wmnplanner.gui.tasks import Worker
+from wmnplanner.gui.widgets import confirm
 from wmnplanner.model import InputError, Project, new_project
 from wmnplanner.solving.interface import Example, Feedback, Parameters
 
@@ -155,12 +156,7 @@ class Files(QObject):
             return path
         # The dialog asked about overwriting the name as typed, which is not the name now.
         path = path.with_name(path.name + known[0])
-        if path.exists():
-            answer = QMessageBox.question(
-                self._window, title, f"A file of that name, ending in {known[0]}, exists. Replace it?"
-            )
-            return path if answer == QMessageBox.StandardButton.Yes else None
-        return path
+        return path if not path.exists() or confirm(self._window, title, f"{path.name} exists. Replace it?") else None
 
     def _folder(self) -> Path:
         path = self._document.path

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
     QLabel,
-    QMessageBox,
     QPushButton,
     QSizePolicy,
     QVBoxLayout,
@@ -19,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from wmnplanner.formats import recovery
 from wmnplanner.gui import theme
-from wmnplanner.gui.widgets import ElidedLabel, button, label, plain_tip
+from wmnplanner.gui.widgets import ElidedLabel, button, confirm, label, plain_tip
 from wmnplanner.solving.interface import Example
 from wmnplanner.solving.registry import registry
 
@@ -97,8 +96,7 @@ class Welcome(QWidget):
 
     def _offer(self, waiting: recovery.Waiting) -> QFrame:
         def discard() -> None:
-            question = "Delete this unsaved work for good?"
-            if QMessageBox.question(self, "Discard unsaved work", question) == QMessageBox.StandardButton.Yes:
+            if confirm(self, "Discard unsaved work", f"Delete the unsaved work on “{waiting.name}” for good?"):
                 waiting.discard()
                 frame.hide()
 

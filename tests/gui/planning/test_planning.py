@@ -1,0 +1,319 @@
+from types import SimpleNamespace
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QInputDialog
+
+from tests.gui.planning.scripted import action, hall, row_of
+from wmnplanner.assessment import assess
+from wmnplanner.formats.project_file import load_project
+from wmnplanner.gui.planning.comparison import Comparison
+from wmnplanner.gui.planning.guide import EmptyCanvas
+from wmnplanner.gui.planning.planner import Planner
+from wmnplanner.gui.planning.plans_panel import PlansPanel
+from wmnplanner.gui.planning.results import Results
+from wmnplanner.gui.planning.run_bar import RunBar
+from wmnplanner.gui.planning.session import Session
+from wmnplanner.gui.planning.shelf import COST, COVERAGE, Shelf
+from wmnplanner.gui.planning.solver_view import SolverView
+from wmnplanner.model import InputError, Wall
+from wmnplanner.model.units import format_money
+
+LEFT = Qt.MouseButton.LeftButton
+COLD_MS = 120_000
+"""The first assessment compiles kernels."""
+
+
+@pytest.fixture
+def ui(script, window, qtbot):
+    window.document.open(hall())
+    parts = {
+        "planner": Planner,
+        "plans": PlansPanel,
+        "results": Results,
+        "bar": RunBar,
+        "session": Session,
+        "shelf": Shelf,
+    }
+    ui = SimpleNamespace(
+        window=window, document=window.document, **{name: window.findChild(kind) for name, kind in parts.items()}
+    )
+    ui.press = lambda: qtbot.mouseClick(ui.bar.button, LEFT)
+    ui.idle = lambda: qtbot.waitUntil(lambda: not ui.session.running)
+    ui.assessed = lambda: qtbot.waitUntil(lambda: ui.document.is_assessed, timeout=COLD_MS)
+    ui.column = lambda column: [
+        ui.plans.table.rows.index(row, column).data() for row in range(ui.plans.table.rows.rowCount())
+    ]
+    ui.assessed()
+    return ui
+
+
+@pytest.fixture
+def solved(ui, script, qtbot):
+    ui.press()
+    script.finish(1, 2, 3, lower_bound=250, gap=1 / 6, notes=["A note <b>as text</b>."])
+    ui.idle()
+    ui.assessed()
+    ui.window.grab()  # A plot finds its range as it is painted.
+    return ui
+
+
+def click_point(qtbot, ui, place):
+    plot = ui.plans.front.plot
+    plot.grab()
+    qtbot.mouseClick(plot.viewport(), LEFT, pos=plot.position_of(place))
+
+
+def test_front_grows_live_and_becomes_one_undo_step(ui, script, qtbot):
+    before = ui.document.committed
+    ui.press()
+    assert ui.bar.button.text() == "Stop"
+    script.publish(1)
+    qtbot.waitUntil(lambda: len(ui.plans.front.plot.points) == 1)
+    script.publish(1, 2)
+    qtbot.waitUntil(lambda: len(ui.plans.front.plot.points) == 2)
+    assert len(ui.document.plan.devices) == 2
+    assert ui.document.committed is before
+    script.finish(1, 2, 3)
+    ui.idle()
+    assert [len(plan.devices) for plan in ui.document.committed.plans] == [1, 2, 3]
+    assert len(ui.document.plan.devices) == 3
+    qtbot.keyClick(ui.window, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert ui.document.committed is before
+    assert not ui.shelf.plans
+
+
+def test_a_point_picked_during_the_run_stays_picked(ui, script, qtbot):
+    ui.press()
+    script.publish(1, 2)
+    qtbot.waitUntil(lambda: len(ui.plans.front.plot.points) == 2)
+    click_point(qtbot, ui, 0)
+    script.finish(1, 2, 3)
+    ui.idle()
+    assert ui.document.plan is ui.document.committed.plans[0]
+
+
+def test_stop_keeps_the_front_of_a_solver_that_does_not_listen(ui, script, qtbot):
+    qtbot.keyClick(ui.window, Qt.Key.Key_F5)
+    script.publish(1, 2)
+    qtbot.waitUntil(lambda: ui.session.live is not None)
+    ui.press()
+    ui.idle()
+    assert [plan.origin.status for plan in ui.document.committed.plans] == ["cancelled"] * 2
+
+
+def raising(error):
+    def step(feedback):
+        raise error
+
+    return step
+
+
+@pytest.mark.parametrize(
+    ("step", "words"),
+    [
+        (raising(ZeroDivisionError("oops")), "Solver 'scripted' failed: ZeroDivisionError: oops"),
+        (raising(InputError("draw a zone first")), "Draw a zone first"),
+        (lambda _: "nonsense", "not a Result"),
+    ],
+)
+def test_a_failing_solver_gives_one_message_and_changes_nothing(solved, script, qtbot, step, words):
+    before, shown = solved.document.committed, solved.document.plan
+    solved.press()
+    script.publish(1)
+    qtbot.waitUntil(lambda: solved.session.live is not None)
+    script.steps.put(step)
+    solved.idle()
+    assert len(solved.window.errors) == 1
+    assert words in solved.window.errors[0]
+    assert solved.document.committed is before
+    assert solved.document.plan is shown
+    assert len(solved.plans.front.plot.points) == 3
+
+
+def test_no_plan_at_all_says_why(ui, script):
+    ui.press()
+    script.finish(status="infeasible", notes=["Allow more routers."])
+    ui.idle()
+    assert "Allow more routers." in ui.window.errors[0]
+    assert not ui.document.modified
+
+
+def test_a_broken_plugin_is_named(ui):
+    assert ui.planner.broken.isVisible()
+    assert "'broken' failed to load: no module" in ui.planner.broken.text()
+
+
+def test_opening_another_project_abandons_the_run(ui, script, qtbot):
+    ui.press()
+    script.publish(1)
+    qtbot.waitUntil(lambda: ui.session.live is not None)
+    run = ui.session._run
+    ui.document.open(hall(80))
+    qtbot.waitUntil(lambda: run.done)
+    qtbot.wait(20)
+    assert not ui.document.committed.plans
+    assert not ui.shelf.plans
+
+
+def test_an_edit_during_the_run_is_kept_and_makes_its_plans_stale(ui, script, qtbot):
+    ui.press()
+    ui.document.edit_floor("Delete", walls=())
+    script.finish(1, 2)
+    ui.idle()
+    assert not ui.document.floor.walls
+    qtbot.waitUntil(lambda: all("stale" in name for name in ui.column(0)))
+
+
+def test_settings_reach_the_solver_and_survive_saving(ui, script, qtbot, tmp_path):
+    ui.planner.form.editors["method"].put("slow")
+    qtbot.keyClicks(ui.planner.options.editors["time_limit_s"], "12")
+    qtbot.keyClick(ui.planner.options.editors["seed"], Qt.Key.Key_Up)
+    ui.press()
+    script.finish(1, 2)
+    ui.idle()
+    knobs, seed, limit_s = script.calls[0]
+    assert (knobs.method, seed, limit_s) == ("slow", 1, 12)
+    click_point(qtbot, ui, 0)
+    ui.window.files.save_to(tmp_path / "hall.wmn")
+    ui.window.files.new()
+    assert ui.planner.form.value().method == "quick"
+    ui.document.open(load_project(tmp_path / "hall.wmn"))
+    assert ui.planner.form.value().method == "slow"
+    assert (len(ui.plans.front.plot.points), len(ui.document.plan.devices)) == (2, 1)
+
+
+def test_a_bad_setting_does_not_start_the_solver(ui, script, qtbot):
+    qtbot.keyClicks(ui.planner.options.editors["time_limit_s"], "soon")
+    ui.press()
+    assert ui.window.errors == ["Time limit: 'soon' is not a number"]
+    assert not ui.session.running
+
+
+def test_convergence_is_plotted_and_bounded(ui, script, qtbot):
+    ui.press()
+    script.steps.put(lambda feedback: [feedback.convergence("Best", n, 1 / n) for n in range(1, 4001)] and None)
+    curve = ui.planner.convergence.curve
+    qtbot.waitUntil(lambda: curve.xData is not None and len(curve.xData) > 0 and curve.xData[-1] == 4000)
+    assert ui.planner.convergence.isVisible()
+    assert curve.xData[0] == 1
+    assert len(curve.xData) <= 2000
+
+
+def test_plot_table_and_keys_are_linked(solved, qtbot):
+    table, plot = solved.plans.table, solved.plans.front.plot
+    click_point(qtbot, solved, 0)
+    assert (len(solved.document.plan.devices), table.currentIndex().row()) == (1, 0)
+    qtbot.keyClick(plot, Qt.Key.Key_Right)
+    assert (len(solved.document.plan.devices), table.currentIndex().row()) == (2, 1)
+    qtbot.keyClick(table, Qt.Key.Key_Down)
+    assert len(solved.document.plan.devices) == 3
+    table.sortByColumn(2, Qt.SortOrder.DescendingOrder)
+    assert solved.column(2) == ["€300", "€200", "€100"]
+    assert table.currentIndex().row() == 0
+    qtbot.mouseClick(table.viewport(), LEFT, pos=table.visualRect(table.rows.index(2, 1)).center())
+    assert len(solved.document.plan.devices) == 1
+
+
+def test_axes_can_be_chosen_and_the_third_objective_is_colour(solved, qtbot):
+    front = solved.plans.front
+    assert front.plot.colour_range == (1, 9)
+    front.x_choice.put(COST)
+    front.y_choice.put(COVERAGE)
+    qtbot.waitUntil(lambda: len(front.plot.points) == 3)
+    truth = [assess(solved.document.project, plan) for plan in solved.document.project.plans]
+    assert front.plot.points.tolist() == [[each.costs.total, each.coverage] for each in truth]
+
+
+def test_stale_plans_are_marked_and_assessed_again(solved, qtbot):
+    qtbot.waitUntil(lambda: solved.column(1) == ["Not met", "Not met", "Met"])
+    walls = (*solved.document.floor.walls, Wall(points=[(5, 0), (5, 10)], material="lift shaft"))
+    solved.document.edit_floor("Draw wall", walls=walls)
+    qtbot.waitUntil(lambda: solved.column(1) == ["Not met"] * 3)
+    assert all("stale" in name for name in solved.column(0))
+    qtbot.waitUntil(solved.results.stale.isVisible)
+    solved.document.undo()
+    qtbot.waitUntil(lambda: not any("stale" in name for name in solved.column(0)))
+
+
+def test_a_kept_plan_outlives_the_next_run(solved, script, monkeypatch):
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_, **__: ("Offer A", True))
+    action(solved.window, "Keep or Rename").trigger()
+    solved.press()
+    script.finish(1)
+    solved.idle()
+    assert solved.column(0) == ["Offer A", "scripted 1"]
+    action(solved.window, "Keep or Rename").trigger()
+    assert solved.window.errors == ["There is already a plan named 'Offer A'"]
+
+
+def test_rename_duplicate_and_delete_by_keyboard(solved, qtbot):
+    table = solved.plans.table
+    table.setFocus()
+    qtbot.keyClick(table, Qt.Key.Key_F2)
+    qtbot.keyClicks(QApplication.focusWidget(), "Best")
+    qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+    qtbot.waitUntil(lambda: solved.document.plan.name == "Best")
+    action(solved.window, "Duplicate Plan").trigger()
+    assert solved.document.plan.name == "Best copy"
+    qtbot.keyClick(table, Qt.Key.Key_Delete)
+    assert solved.column(0) == ["Best", "scripted 1", "scripted 2"]
+    table.selectAll()
+    qtbot.keyClick(table, Qt.Key.Key_Delete)
+    assert not solved.document.project.plans
+    solved.document.undo()
+    assert len(solved.column(0)) == 3
+
+
+def test_results_print_the_assessment(solved, qtbot):
+    results, truth = solved.results, solved.document.assessment
+    for section in results.sections.values():
+        section.toggle.setChecked(True)
+    qtbot.waitUntil(lambda: "Without AP1" in results.sections["outages"].text.text())
+    text = {name: section.text.text() for name, section in results.sections.items()}
+    assert "Meets every requirement" in results.verdict.text()
+    assert format_money(truth.costs.total, truth.project.settings) in text["cost"]
+    assert f"channel {truth.devices[0].radios[-1].channel}" in text["devices"]
+    assert "3 ports, 46 W" in text["cables"]
+    assert truth.zones[0].checks[0].requirement in text["zones"]
+    for words in ("€250", "16.7%", "&lt;b&gt;as text"):
+        assert words in text["solver"]
+    click_point(qtbot, solved, 0)
+    qtbot.waitUntil(lambda: "Does not meet" in results.verdict.text())
+    assert "Hall" in results.findings.text()
+
+
+def test_the_solvers_view_follows_the_plan(solved, qtbot):
+    view = solved.window.findChild(SolverView)
+    qtbot.waitUntil(lambda: [len(overlay.points) for overlay in view.overlays] == [3])
+    click_point(qtbot, solved, 0)
+    qtbot.waitUntil(lambda: [len(overlay.points) for overlay in view.overlays] == [1])
+    view.action.trigger()
+    assert not view.overlays
+
+
+def test_two_plans_side_by_side(solved, qtbot):
+    action(solved.window, "Compare Plans").trigger()
+    dialog = solved.window.findChild(Comparison)
+    dialog.sides[1].choice.put(0)
+    qtbot.waitUntil(lambda: all(side.document.is_assessed for side in dialog.sides))
+    assert [dialog.table.item(1, column).text() for column in range(4)] == ["Devices", "3", "1", "−2"]
+    qtbot.mouseClick(dialog.sides[1].use, LEFT)
+    assert len(solved.document.plan.devices) == 1
+
+
+def test_channels_for_a_plan_made_by_hand(ui, qtbot):
+    ui.document.edit("Place", ui.document.committed.with_plan(row_of(3)))
+    action(ui.window, "Assign Channels and Power").trigger()
+    qtbot.waitUntil(lambda: ui.document.undo_label == "Assign channels", timeout=COLD_MS)
+    channels = [radio.channel for device in ui.document.plan.devices for radio in device.radios if radio.band == "5"]
+    assert channels[0] != channels[1] != channels[2]
+
+
+def test_an_empty_project_says_what_to_do(ui):
+    ui.window.files.new()
+    assert ui.window.findChild(EmptyCanvas).isVisible()
+    assert "Open a drawing" in ui.planner.next_step.text.text()
+    ui.document.edit_floor("Draw wall", walls=hall().floors[0].walls)
+    assert not ui.window.findChild(EmptyCanvas).isVisible()
+    assert "Draw a zone" in ui.planner.next_step.text.text()
