@@ -18,6 +18,7 @@ from wmnplanner.model import (
     Plan,
     Project,
     Propagation,
+    RadioSetting,
     Riser,
     Settings,
     Site,
@@ -33,6 +34,6 @@ from wmnplanner.solving.overlays import LineOverlay, Overlay, PointOverlay, Rast
 __all__ = [
     "Area", "Assessment", "Backbone", "Cancelled", "Client", "Closet", "Device", "DeviceModel", "Example",
     "Feedback", "Floor", "Grid", "House", "InputError", "LineOverlay", "Material", "MeshSettings", "Objective",
-    "Overlay", "Parameters", "Plan", "PointOverlay", "Project", "Propagation", "RasterOverlay", "Result", "Riser",
+    "Overlay", "Parameters", "Plan", "PointOverlay", "Project", "Propagation", "RadioSetting", "RasterOverlay", "Result", "Riser",
     "Settings", "Site", "Solver", "Tray", "Wall", "Zone", "assess", "new_project", "setting",
 ]  # fmt: skip

@@ -20,7 +20,7 @@ _CONTENTION_DB = 10.0
 _CLEAN_DB = 0.25
 """A wider channel is taken while it adds less than this mean disturbance."""
 _POWER_STEP_DB, _MOST_POWER_CUT_DB = 2.0, 8.0
-_MOST_POWER_TRIALS = 60
+_POWER_PASSES = 8
 _FORBIDDEN = 1e12
 
 
@@ -172,22 +172,23 @@ def _choose_width(project: Project, plan: Plan, band: Band) -> Plan:
 def _trim_power(project: Project, plan: Plan, band: Band) -> Plan:
     """Turn down radios that still disturb others, as long as no cell that had its signal loses it."""
     coverage = Coverage(project, plan)
-    senders = coverage.transmitters(band)
+    senders, interference = coverage.transmitters(band), Interference(coverage, band)
     shared = sharing(band, {i: (s.channel or 0, s.width_mhz) for i, s in senders.items()}, len(plan.devices))
-    felt_db, standing = Interference(coverage, band).felt_db(shared), _standing(coverage, band)
-    noisy = [
-        i
-        for i in np.argsort(-felt_db).tolist()
-        if felt_db[i] * len(senders) > _CLEAN_DB and not plan.devices[i].existing
-    ]
-    for index in noisy[:_MOST_POWER_TRIALS]:
-        sender = senders[index]
-        cut_db = min(_spare_db(coverage, band, index), _MOST_POWER_CUT_DB) // _POWER_STEP_DB * _POWER_STEP_DB
-        if cut_db > 0:
-            quieter = _with_radio(
-                project, plan.devices[index], band, sender.channel, sender.width_mhz, sender.eirp_dbm - cut_db
-            )
-            trial = Coverage(project, _with_devices(plan, {index: quieter}))
+    felt_db, standing = interference.felt_db(shared), _standing(coverage, band)
+    waiting = [i for i in np.argsort(-felt_db).tolist() if felt_db[i] * len(senders) > _CLEAN_DB]
+    for _ in range(_POWER_PASSES):
+        # Radios that hear each other may each count on the other, so they take turns.
+        quieter: dict[int, Device] = {}
+        for index in list(waiting):
+            if not interference.hears[index, list(quieter)].any():
+                waiting.remove(index)
+                device, sender = plan.devices[index], senders[index]
+                cut_db = min(_spare_db(coverage, band, index), _MOST_POWER_CUT_DB) // _POWER_STEP_DB * _POWER_STEP_DB
+                if cut_db > 0 and not device.existing:
+                    setting = sender.channel, sender.width_mhz, sender.eirp_dbm - cut_db
+                    quieter[index] = _with_radio(project, device, band, *setting)
+        if quieter:
+            trial = Coverage(project, _with_devices(plan, quieter))
             less_db = Interference(trial, band).felt_db(shared)
             if less_db.sum() < felt_db.sum() and (_standing(trial, band) >= standing).all():
                 plan, coverage, felt_db = trial.plan, trial, less_db

@@ -3,10 +3,11 @@
 import numpy as np
 
 from wmnplanner.assessment.coverage import Coverage, threshold_dbm
-from wmnplanner.model import Floor, Settings
+from wmnplanner.model import DeviceModel, Floor, Settings
 from wmnplanner.model.geometry import points_inside, positions, zone_shape
 from wmnplanner.radio.link import noise_dbm
-from wmnplanner.radio.propagation import environment
+from wmnplanner.radio.propagation import Environment, environment
+from wmnplanner.radio.transmitters import Mount
 
 DEFAULT_CLIENT_DBM = -67.0
 
@@ -25,18 +26,29 @@ def client_thresholds_dbm(floor: Floor, settings: Settings) -> np.ndarray:
     return needed
 
 
+def reaches_clients(
+    where: Environment,
+    mount: Mount,
+    level_dbm: float,
+    model: DeviceModel,
+    floor: int,
+    points: np.ndarray,
+    needed_dbm: np.ndarray,
+) -> np.ndarray:
+    signal_dbm = level_dbm + where.gain_at_points(mount, floor, points)
+    if model.range_m is None:
+        unzoned = signal_dbm >= DEFAULT_CLIENT_DBM
+    else:
+        unzoned = where.in_range_at_points(mount, model.range_m, model.footprint, points) & (mount.floor == floor)
+    return np.where(np.isnan(needed_dbm), unzoned, signal_dbm >= needed_dbm)
+
+
 def clients_covered(coverage: Coverage, floor: int) -> np.ndarray:
     project = coverage.project
     points = positions(project.floors[floor].clients)
     needed = client_thresholds_dbm(project.floors[floor], project.settings)
     covered = np.zeros(len(points), bool)
     for index, sender in coverage.transmitters(project.settings.band).items() if len(points) else ():
-        model, where, rest = coverage.models[index], environment(project), np.flatnonzero(~covered)
-        signal_dbm = sender.level_dbm + where.gain_at_points(sender.mount, floor, points[rest])
-        if model.range_m is None:
-            unzoned = signal_dbm >= DEFAULT_CLIENT_DBM
-        else:
-            unzoned = where.in_range_at_points(sender.mount, model.range_m, model.footprint, points[rest])
-            unzoned &= sender.mount.floor == floor
-        covered[rest] = np.where(np.isnan(needed[rest]), unzoned, signal_dbm >= needed[rest])
+        where, model, rest = environment(project), coverage.models[index], np.flatnonzero(~covered)
+        covered[rest] = reaches_clients(where, sender.mount, sender.level_dbm, model, floor, points[rest], needed[rest])
     return covered

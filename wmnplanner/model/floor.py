@@ -1,5 +1,6 @@
 """A floor and the layers drawn on it. All floors share one frame: metres, x to the right and y up."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -26,10 +27,7 @@ MIN_AREA_M2 = 1e-6
 def _require_area(ring: tuple[Point, ...], what: str) -> None:
     # Unsigned triangles from one corner: a figure of eight has area although its signed halves cancel.
     x0, y0 = ring[0]
-    doubled = sum(
-        abs((ax - x0) * (by - y0) - (ay - y0) * (bx - x0))
-        for (ax, ay), (bx, by) in zip(ring[1:], ring[2:], strict=False)
-    )
+    doubled = sum(abs((ax - x0) * (by - y0) - (ay - y0) * (bx - x0)) for (ax, ay), (bx, by) in pairwise(ring[1:]))
     if doubled / 2 < MIN_AREA_M2:
         raise ValueError(f"{what} has no area")
 

@@ -6,7 +6,7 @@ it may change between releases.
 
 from wmnplanner.assessment.bill import device_cost
 from wmnplanner.assessment.channels import assign_channels
-from wmnplanner.assessment.clients import DEFAULT_CLIENT_DBM, client_thresholds_dbm
+from wmnplanner.assessment.clients import client_thresholds_dbm, reaches_clients
 from wmnplanner.assessment.coverage import Coverage, threshold_dbm
 from wmnplanner.assessment.zones import cells_needed, judge_zones, signal_wording
 from wmnplanner.model import Band, free_name
@@ -23,10 +23,10 @@ from wmnplanner.radio.propagation import Environment, cached_gain, environment, 
 from wmnplanner.radio.transmitters import Mount, Transmitter, mount_of, transmitter
 
 __all__ = [
-    "DEFAULT_CLIENT_DBM", "USABLE_DBM", "Band", "Coverage", "Environment", "Mount", "Transmitter", "ZoneCells",
+    "USABLE_DBM", "Band", "Coverage", "Environment", "Mount", "Transmitter", "ZoneCells",
     "areas_shape", "assign_channels", "cable_plan", "cached_gain", "cells_needed", "client_thresholds_dbm",
     "device_cost", "enclosure", "environment", "floor_bounds", "format_area", "format_length", "format_money",
     "format_share", "free_name", "hubs_of", "inside_building", "judge_zones", "most_eirp_dbm", "mount_of",
-    "noise_dbm", "pattern_loss_db", "points_inside", "positions", "router", "signal_at_points", "signal_wording",
+    "noise_dbm", "pattern_loss_db", "points_inside", "positions", "reaches_clients", "router", "signal_at_points", "signal_wording",
     "threshold_dbm", "transmitter", "wall_segments", "zone_cells", "zone_shape",
 ]  # fmt: skip

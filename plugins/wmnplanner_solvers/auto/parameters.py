@@ -1,0 +1,38 @@
+"""The settings of `auto`."""
+
+from typing import Literal
+
+from wmnplanner.plugin import Parameters, setting
+
+
+class AutoParameters(Parameters):
+    budget: float | None = setting(None, "Budget", "Recommend the best plan that costs no more than this.", minimum=0)
+    keep: Literal["pinned", "all", "none"] = setting(
+        "pinned",
+        "Keep",
+        "Which access points of the selected plan stay where they are.",
+        choices={
+            "pinned": "Pinned and existing access points",
+            "all": "All that I have, and add to them",
+            "none": "None: start afresh",
+        },
+    )
+    models: str = setting("", "Models", "Names from the catalogue, with commas between. Empty: all.", advanced=True)
+    directional: bool = setting(False, "Try directional antennas", "Slower; pays in aisles and halls.", advanced=True)
+    closets: bool = setting(True, "Propose closets", "Where no backbone is near enough or has room.", advanced=True)
+    sites: Literal["listed", "anywhere"] = setting(
+        "listed",
+        "Sites",
+        advanced=True,
+        choices={"listed": "Only my sites, on floors that have some", "anywhere": "Mine and any others"},
+    )
+    spacing_m: float | None = setting(
+        None, "Site spacing (m)", "Between the sites that it makes. Empty: by size.", advanced=True, minimum=0.25
+    )
+    iterations: int | None = setting(
+        None,
+        "Rounds",
+        "Of search. Empty: until the time limit or, without one, a number that follows the building's size.",
+        advanced=True,
+        minimum=1,
+    )

@@ -1,0 +1,105 @@
+"""The result of a run in plain words: how good the plan is, or where and why none is good enough."""
+
+import numpy as np
+
+from wmnplanner.plugin import Plan, Result, assess
+from wmnplanner.solving import toolkit
+from wmnplanner.solving.cover.bound import unpack
+from wmnplanner.solving.cover.problem import Cover
+from wmnplanner_solvers.auto.formulation import Formulation, beyond_slack, reachable
+
+_SPOT_M = 6.0
+_MOST_REASONS = 6
+
+
+def result(
+    problem: Formulation,
+    whole: Cover,
+    stated: Cover,
+    plans: list[Plan],
+    recommended: int,
+    bound: float,
+    statistics: dict[str, float],
+) -> Result:
+    project, budget, plan = problem.project, problem.parameters.budget, plans[recommended]
+    assessment, cost = assess(project, plan), plan.objectives["cost"]
+
+    def money(amount: float) -> str:
+        return toolkit.format_money(amount, project.settings)
+
+    notes = _circumstances(problem, plan)
+    if budget is not None and cost > budget + 1e-6:
+        notes.insert(0, f"No plan fits the budget of {money(budget)}. The cheapest costs {money(cost)}.")
+        return Result(plans=plans, recommended=recommended, status="infeasible", notes=notes, statistics=statistics)
+    if not assessment.meets_requirements:
+        enough = next((other for other in plans if other.objectives["requirements_met"] == 1), plan)
+        if budget is not None and enough.objectives["cost"] > budget:
+            share = toolkit.format_share(plan.objectives["requirements_met"])
+            first = f"The best plan found for {money(budget)} meets {share} of the requirements."
+            notes = [f"{first} Meeting them all costs {money(enough.objectives['cost'])}.", *notes]
+            return Result(plans=plans, recommended=recommended, notes=notes, statistics=statistics)
+        reasons = _unreachable(problem, whole, stated)[:_MOST_REASONS]
+        if any(c.kind in ("capacity", "clients") and not c.met for zone in assessment.zones for c in zone.checks):
+            reasons.append("No plan was found that carries the users. Add a larger model or more sites, or ask less.")
+        notes = ["No plan meets every requirement; the nearest is recommended.", *assessment.failures, *reasons, *notes]
+        return Result(plans=plans, recommended=recommended, status="infeasible", notes=notes, statistics=statistics)
+    if not problem.targets.has_requirements:
+        notes.insert(0, "No zone requires a share of its area, so the recommended plan aims to cover 95% of each.")
+        return Result(plans=plans, recommended=recommended, notes=notes, statistics=statistics)
+
+    bound, proven = min(bound, cost), cost <= bound + 1e-6
+    scope = f"on these {problem.surveyed - len(problem.kept):,} sites" + " and these closets" * bool(plan.closets)
+    if proven:
+        claim = f"This plan is optimal: no plan {scope} can meet the requirements for less than {money(cost)}."
+    else:
+        claim = f"No plan {scope} can cost less than {money(np.floor(bound))}, so at most {1 - bound / cost:.1%} of "
+        claim += f"this plan's {money(cost)} could be saved."
+    return Result(
+        plans=plans,
+        recommended=recommended,
+        status="optimal" if proven else "feasible",
+        lower_bound=bound,
+        gap=0.0 if proven else 1 - bound / cost,
+        notes=[claim, *notes],
+        statistics=statistics,
+    )
+
+
+def _circumstances(problem: Formulation, plan: Plan) -> list[str]:
+    notes = [
+        f"'{closet.id}' is proposed on floor '{closet.floor}' at {_place(problem, closet.x, closet.y)}, because no "
+        "backbone is near enough or has room."
+        for closet in plan.closets
+    ]
+    if not problem.wiring.hubs:
+        notes.append("There is no backbone, so cables are left out of the cost. Place one to have them routed.")
+    if problem.surveyed < len(problem.sites):
+        notes.append(f"There was time to try only {problem.surveyed:,} of {len(problem.sites):,} sites.")
+    return notes
+
+
+def _place(problem: Formulation, x: float, y: float) -> str:
+    settings = problem.project.settings
+    return f"({toolkit.format_length(x, settings, 0)}, {toolkit.format_length(y, settings, 0)})"
+
+
+def _unreachable(problem: Formulation, whole: Cover, stated: Cover) -> list[str]:
+    """For each requirement that no choice of sites could meet: where, and what would help."""
+    project, reasons = problem.project, []
+    missed, even_uncabled = stated.elements & ~reachable(stated), beyond_slack(whole)
+    for index in np.flatnonzero(beyond_slack(stated)):
+        group = problem.targets.groups[index]
+        points = problem.targets.centres(group, np.flatnonzero(unpack(missed[stated.word_group == index])))
+        _, spot, counts = np.unique(points // _SPOT_M, axis=0, return_inverse=True, return_counts=True)
+        x, y = points[spot.ravel() == counts.argmax()].mean(0)
+        what = f"{len(points)} of the clients"
+        if group.zone:
+            what = f"{toolkit.format_area(len(points) * project.settings.cell_m**2, project.settings)} of '{group.zone.id}'"
+        where = f"{what} on floor '{project.floors[group.floor].id}', most of all near {_place(problem, x, y)}"
+        if even_uncabled[index]:
+            need = "a second signal to" if group.kind == "secondary" else "enough signal to"
+            remedy = "Add a site or allow mounting there, add a stronger model, or mark it as needing no coverage."
+            reasons.append(f"No allowed site can give {need} {where}. {remedy}")
+        else:
+            reasons.append(f"No cable within the limit reaches a site that covers {where}. Add a backbone or a riser.")
+    return reasons
