@@ -1,0 +1,116 @@
+"""Set up WMN Planner and run it. Needs only Python 3.11 or later.
+
+python3 start.py            open the window on an example office; with no display, plan it and write a report
+python3 start.py test       lint, types, layering and tests (further words go to pytest)
+python3 start.py WORDS...   the same as `wmnplanner WORDS...`
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+STAMP = VENV / "installed.txt"
+# What Qt needs on Debian and Ubuntu even to draw off screen, and a font to draw with.
+QT_PACKAGES = (
+    "libegl1",
+    "libgl1",
+    "libglib2.0-0",
+    "libxkbcommon0",
+    "libdbus-1-3",
+    "libfontconfig1",
+    "fonts-dejavu-core",
+)
+
+
+def run(*words: object, quiet: bool = False, cwd: Path | None = None) -> int:
+    output = subprocess.DEVNULL if quiet else None
+    return subprocess.run([str(word) for word in words], cwd=cwd, stdout=output, stderr=output, check=False).returncode
+
+
+def planner(*words: object) -> int:
+    return run(PYTHON, "-m", "wmnplanner", *words)
+
+
+def install(with_tests: bool) -> None:
+    """Make the virtual environment and install into it, unless it is up to date."""
+    recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt")) + bytes(ROOT)
+    digest = hashlib.sha256(recipe).hexdigest()
+    working = PYTHON.exists() and run(PYTHON, "-c", "import pip", quiet=True) == 0
+    installed = STAMP.read_text(encoding="utf-8") if working and STAMP.exists() else ""
+    if installed == f"{digest} dev" or (installed == digest and not with_tests):
+        return
+    print("Installing WMN Planner into .venv. This takes a minute or two, once.", file=sys.stderr, flush=True)
+    if not working and run(sys.executable, "-m", "venv", "--clear", VENV):
+        sys.exit("Could not make a virtual environment. On Debian or Ubuntu: sudo apt install python3-venv")
+    pip = (PYTHON, "-m", "pip", "install", "-qq", "--disable-pip-version-check", "-e", ".[dev]" if with_tests else ".")
+    if run(*pip, "-c", "constraints.txt", cwd=ROOT):
+        print("The tested versions do not install on this Python. Trying the newest.", file=sys.stderr, flush=True)
+        if run(*pip, cwd=ROOT):
+            sys.exit("The installation failed; pip's message above says why.")
+    STAMP.write_text(f"{digest} dev" if with_tests else digest, encoding="utf-8")
+
+
+def qt_problem() -> str:
+    """Why Qt does not load, with the package that would mend it; empty if it loads."""
+    probe = (
+        "from wmnplanner.gui.display import explain_loading\n"
+        "try:\n    import PySide6.QtWidgets\nexcept ImportError as error:\n    print(explain_loading(error))"
+    )
+    return subprocess.run([PYTHON, "-c", probe], capture_output=True, text=True, check=False).stdout.strip()
+
+
+def test(pytest_words: list[str]) -> int:
+    # Only a build machine gets its system packages installed unasked.
+    building = os.environ.get("CI") and shutil.which("apt-get") and os.geteuid() == 0
+    if building and (qt_problem() or not Path("/usr/share/fonts/truetype/dejavu").exists()):
+        run("apt-get", "update", "-qq")
+        run("apt-get", "install", "-y", "-qq", "--no-install-recommends", *QT_PACKAGES, quiet=True)
+    if problem := qt_problem():
+        sys.exit(problem)
+    steps = (
+        (PYTHON, "-m", "ruff", "check", "."),
+        (PYTHON, "-m", "ruff", "format", "--check", "."),
+        (PYTHON, "-m", "mypy"),
+        (SCRIPTS / "lint-imports",),
+        (PYTHON, "-m", "pytest", "-q", "-n", min(os.cpu_count() or 1, 4), *pytest_words),
+    )
+    return int(any([run(*step, cwd=ROOT) for step in steps]))
+
+
+def show_example() -> int:
+    probe = "import sys; from wmnplanner.gui.display import has_display; sys.exit(not has_display())"
+    if run(PYTHON, "-c", probe) == 0:
+        return planner("--example", "office")
+    print("There is no display, so the example office is planned without the window.", file=sys.stderr, flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        example = Path(folder, "office.wmn")
+        return planner("example", "office", "-o", example) or planner(
+            "plan", example, "-o", ROOT / "example-report.pdf"
+        )
+
+
+def main(words: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this file is what an older Python would be given.
+        sys.exit(f"WMN Planner needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    testing = words[:1] == ["test"]
+    install(testing)
+    if testing:
+        return test(words[1:])
+    return planner(*words) if words else show_example()
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
