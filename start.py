@@ -84,7 +84,8 @@ def test(pytest_words: list[str]) -> int:
         (SCRIPTS / "lint-imports",),
         (PYTHON, "-m", "pytest", "-q", "-n", min(os.cpu_count() or 1, 4), *pytest_words),
     )
-    return int(any([run(*step, cwd=ROOT) for step in steps]))
+    failed = [step for step in steps if run(*step, cwd=ROOT)]
+    return int(bool(failed))
 
 
 def show_example() -> int:

@@ -34,6 +34,6 @@ from wmnplanner.solving.overlays import LineOverlay, Overlay, PointOverlay, Rast
 __all__ = [
     "Area", "Assessment", "Backbone", "Cancelled", "Client", "Closet", "Device", "DeviceModel", "Example",
     "Feedback", "Floor", "Grid", "House", "InputError", "LineOverlay", "Material", "MeshSettings", "Objective",
-    "Overlay", "Parameters", "Plan", "PointOverlay", "Project", "Propagation", "RadioSetting", "RasterOverlay", "Result", "Riser",
-    "Settings", "Site", "Solver", "Tray", "Wall", "Zone", "assess", "new_project", "setting",
+    "Overlay", "Parameters", "Plan", "PointOverlay", "Project", "Propagation", "RadioSetting", "RasterOverlay",
+    "Result", "Riser", "Settings", "Site", "Solver", "Tray", "Wall", "Zone", "assess", "new_project", "setting",
 ]  # fmt: skip

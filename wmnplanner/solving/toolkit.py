@@ -23,10 +23,10 @@ from wmnplanner.radio.propagation import Environment, cached_gain, environment, 
 from wmnplanner.radio.transmitters import Mount, Transmitter, mount_of, transmitter
 
 __all__ = [
-    "USABLE_DBM", "Band", "Coverage", "Environment", "Mount", "Transmitter", "ZoneCells",
-    "areas_shape", "assign_channels", "cable_plan", "cached_gain", "cells_needed", "client_thresholds_dbm",
-    "device_cost", "enclosure", "environment", "floor_bounds", "format_area", "format_length", "format_money",
-    "format_share", "free_name", "hubs_of", "inside_building", "judge_zones", "most_eirp_dbm", "mount_of",
-    "noise_dbm", "pattern_loss_db", "points_inside", "positions", "reaches_clients", "router", "signal_at_points", "signal_wording",
-    "threshold_dbm", "transmitter", "wall_segments", "zone_cells", "zone_shape",
+    "USABLE_DBM", "Band", "Coverage", "Environment", "Mount", "Transmitter", "ZoneCells", "areas_shape",
+    "assign_channels", "cable_plan", "cached_gain", "cells_needed", "client_thresholds_dbm", "device_cost",
+    "enclosure", "environment", "floor_bounds", "format_area", "format_length", "format_money", "format_share",
+    "free_name", "hubs_of", "inside_building", "judge_zones", "most_eirp_dbm", "mount_of", "noise_dbm",
+    "pattern_loss_db", "points_inside", "positions", "reaches_clients", "router", "signal_at_points",
+    "signal_wording", "threshold_dbm", "transmitter", "wall_segments", "zone_cells", "zone_shape",
 ]  # fmt: skip

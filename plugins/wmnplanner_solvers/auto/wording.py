@@ -85,7 +85,7 @@ def _place(problem: Formulation, x: float, y: float) -> str:
 
 def _unreachable(problem: Formulation, whole: Cover, stated: Cover) -> list[str]:
     """For each requirement that no choice of sites could meet: where, and what would help."""
-    project, reasons = problem.project, []
+    project, cell_m2, reasons = problem.project, problem.project.settings.cell_m**2, []
     missed, even_uncabled = stated.elements & ~reachable(stated), beyond_slack(whole)
     for index in np.flatnonzero(beyond_slack(stated)):
         group = problem.targets.groups[index]
@@ -94,7 +94,7 @@ def _unreachable(problem: Formulation, whole: Cover, stated: Cover) -> list[str]
         x, y = points[spot.ravel() == counts.argmax()].mean(0)
         what = f"{len(points)} of the clients"
         if group.zone:
-            what = f"{toolkit.format_area(len(points) * project.settings.cell_m**2, project.settings)} of '{group.zone.id}'"
+            what = f"{toolkit.format_area(len(points) * cell_m2, project.settings)} of '{group.zone.id}'"
         where = f"{what} on floor '{project.floors[group.floor].id}', most of all near {_place(problem, x, y)}"
         if even_uncabled[index]:
             need = "a second signal to" if group.kind == "secondary" else "enough signal to"

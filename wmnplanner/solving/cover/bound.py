@@ -69,7 +69,9 @@ def unpack(words: np.ndarray) -> np.ndarray:
 class Relaxation:
     """Minimise cost·x over fractional choices that cover enough and have `supplies`·x ≥ `needs`."""
 
-    def __init__(self, cover: Cover, cost: np.ndarray, fixed: np.ndarray, supplies: np.ndarray, needs: np.ndarray):
+    def __init__(
+        self, cover: Cover, cost: np.ndarray, fixed: np.ndarray, supplies: np.ndarray, needs: np.ndarray
+    ) -> None:
         self.cover, self._usable = cover, np.isfinite(cover.cost)
         self._cost = np.where(self._usable, cost, 0)
         self._low = np.zeros(len(cost))
