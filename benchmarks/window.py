@@ -34,7 +34,10 @@ app = QApplication([]); plot = pyqtgraph.PlotWidget(); plot.show(); plot.grab();
 """
 _OURS = """
 from PySide6.QtWidgets import QApplication
-QApplication.exec = lambda *_: (next(w for w in QApplication.topLevelWidgets() if w.isVisible()).grab(), print(flush=True))
+def painted(*_):
+    next(w for w in QApplication.topLevelWidgets() if w.isVisible()).grab()
+    print(flush=True)
+QApplication.exec = painted
 from wmnplanner.cli.main import main
 main([])
 """

@@ -79,18 +79,25 @@ def sentence(message: str) -> str:
 
 
 class ElidedLabel(QLabel):
-    """One line that is cut short rather than make the window wider."""
+    """A line, or a few, cut short rather than make the window wider."""
 
-    def __init__(self, role: str = "") -> None:
+    def __init__(self, role: str = "", lines: int = 1) -> None:
         super().__init__()
+        self._lines = lines
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setProperty("role", role)
+        if lines > 1:
+            self.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 2)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        area = self.contentsRect()
-        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
+        area, metrics, rest, lines = self.contentsRect(), self.fontMetrics(), self.text(), []
+        while len(lines) < self._lines - 1 and metrics.horizontalAdvance(rest) > area.width():
+            cut = metrics.elidedText(rest, Qt.TextElideMode.ElideRight, area.width()).rfind(" ") + 1
+            lines.append(rest[:cut])
+            rest = rest[cut:]
+        lines.append(metrics.elidedText(rest, Qt.TextElideMode.ElideRight, area.width()))
         with QPainter(self) as painter:
-            painter.drawText(area, self.alignment() | Qt.AlignmentFlag.AlignVCenter, text)
+            painter.drawText(area, self.alignment() | Qt.AlignmentFlag.AlignVCenter, "\n".join(lines))

@@ -4,6 +4,7 @@ import queue
 from typing import Literal
 
 from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu
 
 from wmnplanner.model import Backbone, Device, Floor, Objective, Plan, Wall, Zone, new_project
 from wmnplanner.solving.interface import Example, Parameters, Result, Solver, setting
@@ -34,7 +35,10 @@ def row_of(count):
 
 
 def action(window, text):
-    return next(each for each in window.findChildren(QAction) if each.text().replace("&", "").rstrip("…") == text)
+    items = (
+        each for each in window.findChildren(QAction) if not isinstance(each.parent(), QMenu) or each.isCheckable()
+    )
+    return next(each for each in items if each.text().replace("&", "").rstrip("…") == text)
 
 
 class Knobs(Parameters):

@@ -6,7 +6,7 @@ import ezdxf
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QAction, QDropEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QPushButton
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QPushButton, QToolButton
 
 from tests.gui.forms.test_form import type_in
 from tests.gui.planning.scripted import action, hall
@@ -203,7 +203,7 @@ def test_examples_and_generators(script, window, qtbot):
     settle(qtbot, window)
     assert window.document.project == hall()
     window.show_welcome()
-    qtbot.mouseClick(card(window, "Any hall"), LEFT)
+    qtbot.mouseClick(card(window, "Any hall").findChild(QToolButton), LEFT)
     dialog = window.findChild(GeneratorDialog)
     type_in(qtbot, dialog.form.editors["length_m"], "70")
     type_in(qtbot, dialog.seed_form.editors["seed"], "4")

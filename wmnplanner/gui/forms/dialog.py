@@ -1,6 +1,7 @@
 """A dialog that stays open, and says why, until its values can be used."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from wmnplanner.gui.widgets import label, scrolling, sentence
@@ -38,6 +39,13 @@ class FormDialog(QDialog):
         column.addLayout(self.body, 1)
         column.addLayout(self.foot)
         accept.setDefault(True)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        # The buttons were made first, but the keyboard should start in the body.
+        for _ in self.buttons.buttons():
+            if (focused := self.focusWidget()) and self.buttons.isAncestorOf(focused):
+                self.focusNextChild()
 
     def add_page(self, *widgets: QWidget) -> None:
         self.body.addWidget(page(*widgets, margin=4))

@@ -129,6 +129,7 @@ class Number(Text):
         unit = "m" if self._whole else settings.length_unit
         self.scale, self._unit = {
             "length": (1 / METRES_PER_UNIT[unit], unit),
+            "area": (METRES_PER_UNIT[unit] ** -2, f"{unit}²"),
             "money": (1.0, settings.currency),
             "money/length": (METRES_PER_UNIT[unit], f"{settings.currency}/{unit}"),
             "share": (100.0, "%"),

@@ -11,8 +11,10 @@ from pydantic.fields import FieldInfo
 
 _UNITS = {
     "m": "length", "db": "dB", "dbm": "dBm", "dbi": "dBi", "mbps": "Mb/s", "mhz": "MHz", "s": "s", "w": "W",
-    "deg": "°", "m2": "m²",
+    "deg": "°", "m2": "area",
 }  # fmt: skip
+
+_METRIC = {"length": "m", "area": "m²"}
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Row:
     label: str = ""
     help: str = ""
     unit: str | None = None
-    """"length", "money" and "money/length" follow the project's settings, and "share" is a percentage."""
+    """"length", "area", "money" and "money/length" follow the project's settings, and "share" is a percentage."""
     blank: str = ""
     """What it means to leave an optional field empty."""
     choices: Mapping[Any, str] = field(default_factory=dict)
@@ -61,7 +63,7 @@ def complete(model: type[BaseModel], row: Row) -> Row:
     label = row.label or info.title or " ".join(words).capitalize()
     if unit and row.unit is None:
         # The editor shows the unit, and a length may be in feet.
-        label = label.removesuffix(f" ({'m' if unit == 'length' else unit})")
+        label = label.removesuffix(f" ({_METRIC.get(unit, unit)})")
     return dataclasses.replace(
         row,
         label=label,

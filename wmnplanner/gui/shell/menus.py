@@ -24,7 +24,7 @@ class Menus:
             menu.setToolTipsVisible(True)
             menu.menuAction().setVisible(False)
 
-        self.bar = QToolBar("Top bar", window, objectName="topBar", movable=False, iconSize=QSize(18, 18))
+        self.bar = QToolBar("Top bar", window, movable=False, iconSize=QSize(18, 18))
         self.bar.toggleViewAction().setVisible(False)
         window.addToolBar(self.bar)
         spacer = QWidget()

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QPushButton,
     QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -20,12 +21,13 @@ from wmnplanner.formats import recovery
 from wmnplanner.gui import theme
 from wmnplanner.gui.widgets import ElidedLabel, button, confirm, label, plain_tip
 from wmnplanner.solving.interface import Example
-from wmnplanner.solving.registry import registry
+from wmnplanner.solving.registry import DEFAULT_SOLVER, registry
 
 if TYPE_CHECKING:
     from wmnplanner.gui.window import MainWindow
 
-MOST_SHOWN = 7
+MOST_SHOWN = 6
+_ICONS = {"mesh": "mdi6.home-group", "sites": "mdi6.radio-tower", "cabled": "mdi6.grid", "signal": "mdi6.wifi"}
 
 
 class Card(QPushButton):
@@ -39,12 +41,10 @@ class Card(QPushButton):
         self.clicked.connect(lambda: run())
         sign = QLabel()
         sign.setPixmap(theme.icon(icon, theme.colours().accent).pixmap(24, 24))
-        heading, detail = ElidedLabel("heading"), label(text, "muted", wrap=True) if lines > 1 else ElidedLabel("muted")
+        heading, detail = ElidedLabel("heading"), ElidedLabel("muted", lines)
         heading.setText(title)
         detail.setText(text)
-        detail.setAlignment(Qt.AlignmentFlag.AlignTop)
-        detail.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 1)
-        grid = QGridLayout(self)
+        grid = self._grid = QGridLayout(self)
         grid.setContentsMargins(12, 8, 12, 8)
         grid.setHorizontalSpacing(12)
         grid.setVerticalSpacing(2)
@@ -54,6 +54,11 @@ class Card(QPushButton):
         grid.setColumnStretch(1, 1)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFixedHeight((lines + 1) * self.fontMetrics().lineSpacing() + 22)
+
+    def add_option(self, icon: str, tip: str, run: Callable[[], object]) -> None:
+        option = QToolButton(icon=theme.icon(icon), toolTip=tip, accessibleName=tip)
+        option.clicked.connect(lambda: run())
+        self._grid.addWidget(option, 0, 2, 2, 1)
 
 
 class Welcome(QWidget):
@@ -135,31 +140,27 @@ class Welcome(QWidget):
         return column
 
     def _examples(self) -> QVBoxLayout:
+        grid = QGridLayout()
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(1, 1)
+        solvers = sorted(registry().solvers, key=lambda solver: solver.id != DEFAULT_SOLVER)
+        examples = [(solver, example) for solver in solvers for example in solver.examples]
+        for place, (solver, example) in enumerate(examples):
+            opening = partial(self._window.files.open_example, example)
+            card = Card(_ICONS.get(solver.id, "mdi6.floor-plan"), example.title, example.description, opening)
+            grid.addWidget(card, *divmod(place, 2))
+            if example.parameters.model_fields:
+                card.add_option(
+                    "mdi6.tune-variant", "Generate one with other settings", partial(self._generate, example)
+                )
         column = QVBoxLayout()
         column.setSpacing(8)
-        fixed = [example for example in registry().examples if not example.parameters.model_fields]
-        generators = [example for example in registry().examples if example.parameters.model_fields]
-        for title, icon, examples in (
-            ("Examples", "mdi6.floor-plan", fixed),
-            ("Generate a project", "mdi6.dice-multiple-outline", generators),
-        ):
-            if examples:
-                column.addWidget(label(title, "heading"))
-                grid = QGridLayout()
-                for place, example in enumerate(examples):
-                    card = Card(icon, example.title, example.description, partial(self._open_example, example))
-                    grid.addWidget(card, *divmod(place, 2))
-                grid.setColumnStretch(0, 1)
-                grid.setColumnStretch(1, 1)
-                column.addLayout(grid)
-                column.addSpacing(8)
+        column.addWidget(label("Examples", "heading"))
+        column.addLayout(grid)
         column.addStretch()
         return column
 
-    def _open_example(self, example: Example[Any]) -> None:
-        if not example.parameters.model_fields:
-            self._window.files.open_example(example)
-            return
+    def _generate(self, example: Example[Any]) -> None:
         from wmnplanner.gui.shell.generator import GeneratorDialog
 
         dialog = GeneratorDialog(example, self._window)
