@@ -1,13 +1,17 @@
 """The open project, its undo history, and what is being shown of it. Every widget is a view of this."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from wmnplanner.assessment import Assessment, assess
+from wmnplanner.assessment.heatmaps import Heatmap, HeatmapKind
 from wmnplanner.gui.tasks import Worker
-from wmnplanner.model import Floor, Plan, Project, free_name, new_project
+from wmnplanner.model import Band, Floor, Plan, Project, free_name, new_project
+from wmnplanner.model.editing.page import PLAN_LAYERS, Page, Selection
 
 UNDO_DEPTH = 500
 _NO_PLAN = Plan(name="My plan")
@@ -18,6 +22,30 @@ class _Step:
     label: str
     project: Project
     floor_id: str
+    selection: Selection
+
+
+@dataclass(frozen=True)
+class _Question:
+    project: Project
+    plan: Plan
+    map: tuple[str, HeatmapKind, Band | None]
+
+
+@dataclass(frozen=True)
+class _Answer:
+    assessment: Assessment
+    heatmap: Heatmap | None
+    rgba: np.ndarray | None
+    stale: bool
+
+
+def _answer(question: _Question, latest: Assessment | None) -> _Answer:
+    project, plan = question.project, question.plan
+    if not (latest and latest.project is project and latest.plan is plan):
+        latest = assess(project, plan)
+    heatmap = latest.heatmap(*question.map)
+    return _Answer(latest, heatmap, heatmap.rgba() if heatmap else None, project.is_stale(plan))
 
 
 class Document(QObject):
@@ -27,6 +55,7 @@ class Document(QObject):
     """The project, the floor or the plan shown is another. Compare by identity to see what to redraw."""
     assessed = Signal()
     assessment_failed = Signal(str)
+    selection_changed = Signal()
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -40,10 +69,19 @@ class Document(QObject):
         self.path: Path | None = None
         self.assessment: Assessment | None = None
         """The latest that is ready. It may be one edit behind; see `is_assessed`."""
+        self.heatmap: Heatmap | None = None
+        self.heatmap_rgba: np.ndarray | None = None
+        self.stale = False
+        """Whether the assessed plan is a solver's answer to the project as it was before an edit."""
+        self.map_kind: HeatmapKind = "signal"
+        self.map_band: Band | None = None
+        """None follows the project's band."""
+        self._selection: Selection = {}
+        self._selected_on = self.page
         self._assessor = Worker(self)
         self._assessor.succeeded.connect(self._take_assessment)
         self._assessor.failed.connect(self._drop_assessment)
-        self._asked: tuple[Project, Plan] | None = None
+        self._asked: _Question | None = None
         self._announce()
 
     @property
@@ -66,6 +104,19 @@ class Document(QObject):
         return self._shown or (self.project.plan() if self.project.plans else _NO_PLAN)
 
     @property
+    def page(self) -> Page:
+        """The floor and plan that are shown, for the functions of `model.editing`."""
+        return Page(self.project, self.floor.id, self.plan)
+
+    @property
+    def selection(self) -> Selection:
+        return self._selection
+
+    @property
+    def drafting(self) -> bool:
+        return self._draft is not None
+
+    @property
     def modified(self) -> bool:
         return self._unsaved or self._project is not self._saved
 
@@ -85,7 +136,11 @@ class Document(QObject):
     def open(self, project: Project, path: Path | None = None, *, modified: bool = False) -> None:
         self._project = self._saved = project
         self._floor_id, self.path, self._unsaved = project.floors[0].id, path, modified
-        self._draft = self._shown = self.assessment = self._asked = None
+        self._draft = self._shown = self.assessment = self._asked = self.heatmap = self.heatmap_rgba = self.map_band = (
+            None
+        )
+        self.stale = False
+        self.select({})
         self._undo.clear()
         self._redo.clear()
         self._assessor.cancel()
@@ -96,28 +151,65 @@ class Document(QObject):
         self._saved, self.path, self._unsaved = project, path, False
         self.changed.emit()
 
-    def edit(self, label: str, project: Project) -> None:
-        """Make `project` the current one, as one step of undo named `label` ("Draw wall")."""
+    def edit(self, label: str, project: Project, *, floor_id: str | None = None) -> None:
+        """Make `project` the current one, as one step of undo named `label` ("Draw wall"), and show `floor_id`."""
+        self._commit(label, project, merge=False)
+        self._floor_id = floor_id or self._floor_id
+        self._announce()
+
+    def apply(self, label: str, page: Page, selection: Selection | None = None, *, merge: bool = False) -> None:
+        """Like `edit`, for an edited page. With `merge`, a repeat of the last step joins it, as when a key is held."""
+        self._commit(label, self._project_of(page), merge)
+        self._announce(self._selection if selection is None and page.plan_edited else selection)
+
+    def _commit(self, label: str, project: Project, merge: bool) -> None:
         if project is not self._project:
-            self._undo = [*self._undo[1 - UNDO_DEPTH :], _Step(label, self._project, self._floor_id)]
+            last = self._undo[-1] if self._undo and not self._redo and self._project is not self._saved else None
+            if not (merge and last and last.label == label and last.selection == self._selection):
+                step = _Step(label, self._project, self._floor_id, self._selection)
+                self._undo = [*self._undo[1 - UNDO_DEPTH :], step]
             self._redo.clear()
         self._project, self._draft, self._shown = project, None, None
-        self._announce()
+
+    def _project_of(self, page: Page) -> Project:
+        return self.with_edited_plan(page.plan, page.project) if page.plan_edited else page.project
 
     def edit_floor(self, label: str, **layers: object) -> None:
         """Replace layers or fields of the floor that is shown."""
         self.edit(label, self._project.with_floor(self._project.floor(self.floor.id).replace(**layers)))
 
-    def with_edited_plan(self, plan: Plan) -> Project:
+    def with_edited_plan(self, plan: Plan, project: Project | None = None) -> Project:
         """The project with a plan that the user changed. A solver's plan stays, and the change goes to a copy."""
+        project = project or self._project
         if plan.origin is not None or plan.on_front:
-            name = free_name(f"{plan.name} (edited)", (other.name for other in self._project.plans))
+            name = free_name(f"{plan.name} (edited)", (other.name for other in project.plans))
             plan = plan.replace(name=name, origin=None, objectives={}, on_front=False)
-        return self._project.with_plan(plan)
+        return project.with_plan(plan)
 
     def draft(self, project: Project | None) -> None:
         """Show and assess `project` without a step of undo, as during a drag. None goes back."""
         self._draft = project
+        self._announce()
+
+    def draft_page(self, page: Page) -> None:
+        self._shown = None
+        self.draft(self._project_of(page))
+
+    def select(self, selection: Mapping[str, Iterable[int]]) -> None:
+        """Choose objects of the floor that is shown, as in `{"devices": (0, 3)}`."""
+        before, self._selection = self._selection, self._valid(selection)
+        if self._selection != before:
+            self.selection_changed.emit()
+
+    def _valid(self, selection: Mapping[str, Iterable[int]]) -> Selection:
+        page, valid = self.page, {}
+        for layer, indices in selection.items():
+            if present := set(indices).intersection(page.indices(layer)):
+                valid[layer] = tuple(sorted(present))
+        return valid
+
+    def choose_map(self, kind: HeatmapKind, band: Band | None) -> None:
+        self.map_kind, self.map_band = kind, band
         self._announce()
 
     def undo(self) -> None:
@@ -145,29 +237,52 @@ class Document(QObject):
     def _travel(self, source: list[_Step], target: list[_Step]) -> None:
         if source:
             step = source.pop()
-            target.append(_Step(step.label, self._project, step.floor_id))
+            # A step that added or renamed the shown floor must come back to that floor.
+            known = any(floor.id == self._floor_id for floor in step.project.floors)
+            floor_id = step.floor_id if known else self._floor_id
+            selection = self._selection if floor_id == self._floor_id else {}
+            target.append(_Step(step.label, self._project, floor_id, selection))
             self._project, self._floor_id, self._draft, self._shown = step.project, step.floor_id, None, None
-            self._announce()
+            self._announce(step.selection)
 
-    def _announce(self) -> None:
+    def _announce(self, selection: Selection | None = None) -> None:
+        before = self._selection
+        self._selection = self._valid(self._surviving() if selection is None else selection)
+        if not self._draft:
+            self._selected_on = self.page
         self._assess()
         self.changed.emit()
+        if self._selection != before:
+            self.selection_changed.emit()
+
+    def _surviving(self) -> Selection:
+        """The part of the selection that still means the same objects."""
+        old, new = self._selected_on, self.page
+        same_plan = self.drafting or old.plan.name == new.plan.name
+        return {
+            layer: indices
+            for layer, indices in self._selection.items()
+            if old.floor_id == new.floor_id
+            and len(old.items(layer)) == len(new.items(layer))
+            and (same_plan or layer not in PLAN_LAYERS)
+        }
 
     def _assess(self) -> None:
         # One at a time, and never cancelled: during a drag each answer is drawn, and the next starts from the newest.
-        project, plan = self.project, self.plan
-        if self._assessor.busy or (self._asked and self._asked[0] is project and self._asked[1] is plan):
-            return
-        self._asked = project, plan
-        self._assessor.start(lambda _: assess(project, plan))
+        question, asked = _Question(self.project, self.plan, (self.floor.id, self.map_kind, self.map_band)), self._asked
+        same = asked and asked.project is question.project and asked.plan is question.plan and asked.map == question.map
+        if not same and not self._assessor.busy:
+            self._asked, latest = question, self.assessment
+            self._assessor.start(lambda _: _answer(question, latest))
 
-    def _take_assessment(self, assessment: Assessment) -> None:
-        self.assessment = assessment
+    def _take_assessment(self, answer: _Answer) -> None:
+        self.assessment, self.stale = answer.assessment, answer.stale
+        self.heatmap, self.heatmap_rgba = answer.heatmap, answer.rgba
         self._assess()
         self.assessed.emit()
 
     def _drop_assessment(self, message: str) -> None:
-        self.assessment = None
+        self.assessment = self.heatmap = self.heatmap_rgba = None
         self._assess()
         self.assessed.emit()
         self.assessment_failed.emit(message)

@@ -1,0 +1,1 @@
+"""The map: what it draws, and how it is panned and zoomed."""

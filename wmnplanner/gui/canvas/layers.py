@@ -1,0 +1,125 @@
+"""The stack of layers that a map is painted from."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QPainter, QPixmap
+from PySide6.QtWidgets import QGraphicsItem
+
+from wmnplanner.gui import theme
+from wmnplanner.gui.canvas.screen import Camera, Screen
+from wmnplanner.gui.canvas.symbols import blank
+
+# Heights in the stack. Layers between BACKDROP and HEATMAP, and between WALLS and CABLES, are painted once and kept.
+BACKDROP, HEATMAP, WALLS, LINKS, MARKERS, OVER_MARKERS, CABLES, DEVICES = range(0, 80, 10)
+
+
+class Layer(QObject):
+    """Painted by a function of a `Screen`, or made of pyqtgraph items, which lie just under the devices."""
+
+    changed = Signal()
+
+    def __init__(
+        self,
+        key: str,
+        label: str,
+        paint: Callable[[Screen], object] | None,
+        height: int,
+        *,
+        icon: str = "mdi6.layers-outline",
+        source: Callable[[], Sequence[object]] = tuple,
+    ) -> None:
+        super().__init__()
+        self.key, self.label, self.paint, self.height, self.icon = key, label, paint, height, icon
+        self.source = source
+        """Gives the objects that it is painted from. It is painted again when one of them is another object."""
+        self.visible, self.locked, self.listed, self.opacity = True, False, True, 1.0
+        self.legend: Sequence[tuple[str, str]] = ()
+        self.ramp: tuple[str, float, float, Sequence[str]] | None = None
+        self.revision = object()
+        self.group = pg.ItemGroup()
+        self._items: list[QGraphicsItem] = []
+
+    def update(self) -> None:
+        """Paint it again."""
+        self.revision = object()
+        self.group.setVisible(self.visible)
+        self.changed.emit()
+
+    def configure(self, **settings: Any) -> None:
+        """Set any of these.
+
+        `visible`, `locked`, `opacity`; `listed`, whether the Layers panel shows it; `legend`, pairs of words and
+        a colour; `ramp`, a title, the lowest and highest value, and the colours between.
+        """
+        if any(getattr(self, name) != value for name, value in settings.items()):
+            for name, value in settings.items():
+                setattr(self, name, value)
+            self.update()
+
+    def add(self, item: QGraphicsItem) -> None:
+        self._items.append(item)
+        self.group.addItem(item)
+
+    def clear(self) -> None:
+        while self._items:
+            item = self._items.pop()
+            item.setParentItem(None)
+            if scene := item.scene():
+                scene.removeItem(item)
+
+
+class LayerStack(QObject):
+    changed = Signal()
+
+    def __init__(self, box: pg.ViewBox, parent: QObject) -> None:
+        super().__init__(parent)
+        self._box = box
+        self._layers: dict[str, Layer] = {}
+        self._sheets: dict[int, tuple[object, list[object], QPixmap]] = {}
+
+    def __getitem__(self, key: str) -> Layer:
+        return self._layers[key]
+
+    def __iter__(self) -> Iterator[Layer]:
+        """From the bottom up."""
+        return iter(sorted(self._layers.values(), key=lambda layer: layer.height))
+
+    def add(self, layer: Layer) -> Layer:
+        self._layers[layer.key] = layer
+        layer.changed.connect(self.changed)
+        self._box.addItem(layer.group, ignoreBounds=True)
+        self.changed.emit()
+        return layer
+
+    def remove(self, layer: Layer) -> None:
+        self._box.removeItem(self._layers.pop(layer.key).group)
+        self.changed.emit()
+
+    def paint(self, screen: Screen, low: int, high: int) -> None:
+        for layer in self._between(low, high):
+            if layer.paint:
+                layer.paint(screen)
+
+    def paint_kept(self, screen: Screen, low: int, high: int, *, opaque: bool = False) -> None:
+        """From a picture that lasts until the view or one of the layers changes."""
+        look = screen.camera, screen.ratio, screen.colours
+        sources = [part for layer in self._between(low, high) for part in (layer.revision, *layer.source())]
+        old_look, old_sources, sheet = self._sheets.get(low, (None, [], QPixmap()))
+        if look != old_look or list(map(id, sources)) != list(map(id, old_sources)):
+            sheet = self._sheet(screen.camera, screen.ratio, low, high, opaque)
+            self._sheets[low] = look, sources, sheet
+        screen.painter.drawPixmap(0, 0, sheet)
+
+    def _sheet(self, camera: Camera, ratio: float, low: int, high: int, opaque: bool) -> QPixmap:
+        sheet = blank(camera.width_px, camera.height_px, ratio)
+        if opaque:
+            sheet.fill(theme.colours().canvas)
+        with QPainter(sheet) as painter:
+            self.paint(Screen(painter, camera), low, high)
+        return sheet
+
+    def _between(self, low: int, high: int) -> list[Layer]:
+        return [layer for layer in self if layer.visible and low <= layer.height < high]

@@ -1,0 +1,65 @@
+"""The status bar's words for the point under the pointer."""
+
+from PySide6.QtCore import QObject, Signal
+
+from wmnplanner.assessment.heatmaps import Probe
+from wmnplanner.gui.document import Document
+from wmnplanner.gui.tasks import Worker
+from wmnplanner.model import Point
+from wmnplanner.model.units import format_length
+
+
+class Prober(QObject):
+    """The signal is worked out off the main thread, since its first use may have to compile a kernel."""
+
+    described = Signal(str)
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self._point: Point | None = None
+        self._probe: Probe | None = None
+        self._outdated = False
+        self._worker = Worker(self)
+        self._worker.succeeded.connect(self._take)
+        document.assessed.connect(self._ask)
+
+    def point_at(self, point: Point | None) -> None:
+        self._point = point
+        self._ask()
+        self._describe()
+
+    def _ask(self) -> None:
+        document, point, self._outdated = self._document, self._point, self._worker.busy
+        assessment, floor_id, band = document.assessment, document.floor.id, document.map_band
+        known = assessment and any(floor.id == floor_id for floor in assessment.project.floors)
+        if not (point and assessment and known and assessment.plan.devices) or document.drafting:
+            self._probe = None
+            self._worker.cancel()
+        elif not self._worker.busy:
+            self._worker.start(lambda _: assessment.probe(floor_id, *point, band))
+
+    def _take(self, probe: Probe | None) -> None:
+        self._probe = probe
+        if self._outdated:
+            self._ask()
+        self._describe()
+
+    def _describe(self) -> None:
+        if self._point is None:
+            self.described.emit("")
+            return
+        parts, heatmap, settings = [], self._document.heatmap, self._document.project.settings
+        if probe := self._probe:
+            parts.append(f"{probe.signal_dbm:.0f} dBm".replace("-", "−") + f" from {probe.device}")
+            cell = heatmap and heatmap.grid.locate(*self._point)
+            if (
+                heatmap
+                and cell
+                and heatmap.ramp
+                and heatmap.kind != "signal"
+                and (value := heatmap.values[cell]) == value
+            ):
+                parts.append(f"{heatmap.scale.label} {value:.0f} {heatmap.scale.unit}".strip())
+        parts.append("x {}  y {}".format(*(format_length(value, settings, 2) for value in self._point)))
+        self.described.emit("  ·  ".join(parts))

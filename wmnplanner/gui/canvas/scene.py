@@ -1,0 +1,193 @@
+"""The layers that every map has, and those that a solver adds."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QImage
+
+from wmnplanner.assessment.heatmaps import RAMP, Heatmap, ramp_colours
+from wmnplanner.gui.canvas import chrome, floor_painting, plan_painting
+from wmnplanner.gui.canvas import layers as heights
+from wmnplanner.gui.canvas.layers import Layer, LayerStack
+from wmnplanner.gui.canvas.picture import Pictures
+from wmnplanner.gui.canvas.screen import Screen, image_of
+from wmnplanner.gui.document import Document
+from wmnplanner.model.base import cached_by_identity
+from wmnplanner.model.editing.page import ALL_LAYERS, Page
+from wmnplanner.model.editing.shapes import line_outline
+from wmnplanner.solving.overlays import LineOverlay, Overlay, RasterOverlay
+
+ICONS = {
+    "devices": "mdi6.access-point", "closets": "mdi6.server-plus", "walls": "mdi6.wall",
+    "zones": "mdi6.select-group", "areas": "mdi6.texture-box", "clients": "mdi6.laptop",
+    "houses": "mdi6.home-outline", "sites": "mdi6.map-marker-outline", "backbones": "mdi6.server",
+    "risers": "mdi6.swap-vertical", "trays": "mdi6.pipe", "roads": "mdi6.road-variant",
+    "notes": "mdi6.note-text-outline", "readings": "mdi6.signal",
+}  # fmt: skip
+TITLES = {name: name.capitalize() for name in ICONS} | {
+    "closets": "Proposed closets", "sites": "Candidate sites", "trays": "Cable trays", "readings": "Survey readings",
+}  # fmt: skip
+
+_cached_image = cached_by_identity(4)(image_of)
+
+
+@cached_by_identity(8)
+def _overlay_image(overlay: RasterOverlay) -> QImage:
+    shares = (overlay.values - overlay.low) / ((overlay.high - overlay.low) or 1)
+    return image_of(np.dstack([ramp_colours(shares), np.where(np.isnan(shares), 0, 255).astype(np.uint8)]))
+
+
+class Scene(QObject):
+    def __init__(self, document: Document, layers: LayerStack, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self._layers = document, layers
+        self.preview: Page | None = None
+        """Shown in place of the document's page while a tool reshapes something."""
+        self.pictures = Pictures(self)
+        self._overlays: dict[str, tuple[Layer, list[Overlay]]] = {}
+        self._hidden_overlays: set[str] = set()
+        self._add_ground()
+        self._add_floor()
+        self._add_plan()
+        self.pictures.arrived.connect(layers["picture"].update)
+
+    @property
+    def page(self) -> Page:
+        return self.preview or self._document.page
+
+    def _add(
+        self, key: str, height: int, paint: Callable[[Screen, Page], object], title: str = "", icon: str = "",
+        source: Callable[[Page], Sequence[object]] | None = None,
+    ) -> Layer:  # fmt: skip
+        def sources() -> Sequence[object]:
+            return source(self.page) if source else (self.page.items(key),) if key in ALL_LAYERS else ()
+
+        layer = Layer(
+            key, title or TITLES[key], lambda screen: paint(screen, self.page), height,
+            icon=icon or ICONS[key], source=sources,
+        )  # fmt: skip
+        return self._layers.add(layer)
+
+    def _add_ground(self) -> None:
+        low = heights.BACKDROP
+        self._add("grid", low, floor_painting.paint_grid, "Grid", "mdi6.grid", lambda p: [p.project.settings])
+        self._add("picture", low, self._paint_picture, "Picture", "mdi6.image-outline", lambda p: [p.floor.picture])
+        self._add("roads", low, floor_painting.paint_roads)
+        self._add("heatmap", heights.HEATMAP, self._paint_heatmap, "Heatmap", "mdi6.gradient-horizontal").opacity = 0.6
+
+    def _add_floor(self) -> None:
+        def under(page: Page) -> Sequence[object]:
+            below = floor_painting.floor_below(page)
+            return [below and below.floor]
+
+        level = heights.WALLS
+        self._add(
+            "drawing", level, floor_painting.paint_drawing, "Drawing", "mdi6.floor-plan", lambda p: [p.floor.drawing]
+        )
+        self._add("below", level, floor_painting.paint_below, "Floor below", "mdi6.layers-triple-outline", under)
+        self._add(
+            "footprints", level, floor_painting.paint_footprints, "Footprints", "mdi6.home-group",
+            lambda p: [p.floor.houses],
+        )  # fmt: skip
+        self._add("trays", level, floor_painting.paint_trays)
+        self._add("walls", level, floor_painting.paint_walls, source=lambda p: [p.floor.walls, p.project.materials])
+        self._add("areas", level, floor_painting.paint_areas)
+        self._add("zones", level, floor_painting.paint_zones)
+        self._add("readings", heights.MARKERS, floor_painting.paint_readings)
+        for key in ("houses", "sites", "clients", "notes"):
+            self._add(key, heights.MARKERS, partial(floor_painting.paint_markers, layer=key))
+
+    def _add_plan(self) -> None:
+        document = self._document
+
+        def cables(screen: Screen, page: Page) -> None:
+            plan_painting.paint_cables(screen, page, document.assessment, document.selection)
+
+        def devices(screen: Screen, page: Page) -> None:
+            band = document.map_band or page.project.settings.band
+            plan_painting.paint_devices(screen, page, document.assessment, band)
+
+        self._add("cables", heights.CABLES, cables, "Cables", "mdi6.ethernet-cable")
+        self._add("risers", heights.DEVICES, floor_painting.paint_risers)
+        self._add("backbones", heights.DEVICES, partial(floor_painting.paint_markers, layer="backbones"))
+        self._add("closets", heights.DEVICES, plan_painting.paint_closets)
+        self._add("devices", heights.DEVICES, devices)
+
+    def _paint_picture(self, screen: Screen, page: Page) -> None:
+        if picture := page.floor.picture:
+            self.pictures.paint(screen, picture, page.project.images[picture.image])
+
+    @property
+    def heatmap(self) -> Heatmap | None:
+        """The one on show. A solver's raster takes its place: two scales cannot be read through each other."""
+        heatmap, floor_id = self._document.heatmap, self._document.floor.id
+        covered = any(layer.visible and layer.ramp and layer.listed for layer, _ in self._overlays.values())
+        shown = heatmap and heatmap.floor == floor_id and self._layers["heatmap"].visible and not covered
+        return heatmap if shown else None
+
+    def _paint_heatmap(self, screen: Screen, page: Page) -> None:
+        if heatmap := self.heatmap:
+            screen.raster(_cached_image(self._document.heatmap_rgba), heatmap.grid, self._layers["heatmap"].opacity)
+
+    def paint_chrome(self, screen: Screen) -> None:
+        shown = [layer for layer in self._layers if layer.visible and layer.listed]
+        ramps = [layer.ramp for layer in shown if layer.ramp]
+        swatches = [swatch for layer in shown for swatch in layer.legend]
+        if heatmap := self.heatmap:
+            scale = heatmap.scale
+            title = f"{scale.label}{', ' + scale.unit if scale.unit else ''} · {heatmap.band} GHz"
+            ramps[:0] = [(title, scale.low, scale.high, heatmap.ramp)] if heatmap.ramp else []
+            swatches[:0] = heatmap.swatches
+        project = self._document.project
+        chrome.paint_summary(screen, self._document)
+        chrome.paint_legend(screen, ramps, swatches)
+        chrome.paint_scale_bar(screen, project.settings)
+        if project.georeference:
+            chrome.paint_north(screen)
+
+    def set_overlays(self, overlays: Sequence[Overlay]) -> None:
+        """One layer for each label. Of several rasters only the first shows at first."""
+        for title, (layer, _) in self._overlays.items():
+            (self._hidden_overlays.discard if layer.visible else self._hidden_overlays.add)(title)
+            self._layers.remove(layer)
+        self._overlays = {}
+        for overlay in overlays:
+            if overlay.label not in self._overlays:
+                self._overlays[overlay.label] = self._overlay_layer(overlay), []
+            self._overlays[overlay.label][1].append(overlay)
+        self.follow_floor()
+
+    def _overlay_layer(self, overlay: Overlay) -> Layer:
+        layer = Layer(
+            f"overlay:{overlay.label}", overlay.label, partial(self._paint_overlay, overlay.label),
+            heights.OVER_MARKERS, icon="mdi6.auto-fix", source=lambda: [self.page.floor],
+        )  # fmt: skip
+        layer.visible = overlay.label not in self._hidden_overlays
+        if isinstance(overlay, RasterOverlay):
+            layer.height = heights.HEATMAP
+            layer.ramp = ", ".join(filter(None, (overlay.label, overlay.unit))), overlay.low, overlay.high, RAMP
+            layer.visible &= not any(other.ramp and other.visible for other, _ in self._overlays.values())
+        else:
+            layer.legend = [(overlay.label, overlay.colour)]
+        return self._layers.add(layer)
+
+    def follow_floor(self) -> None:
+        for layer, overlays in self._overlays.values():
+            layer.configure(listed=any(map(self.page.holds, overlays)))
+
+    def _paint_overlay(self, title: str, screen: Screen) -> None:
+        for overlay in filter(self.page.holds, self._overlays[title][1]):
+            if isinstance(overlay, RasterOverlay):
+                screen.raster(_overlay_image(overlay), overlay.grid, self._layers["heatmap"].opacity, smooth=False)
+            elif isinstance(overlay, LineOverlay):
+                screen.lines(line_outline(overlay.lines).segments, overlay.colour, 1.6, dashed=overlay.dashed)
+            else:
+                points = np.reshape(overlay.points, (-1, 2))
+                shown = screen.in_view(points)
+                screen.dots(
+                    points, overlay.colour, floor_painting.marker_size_px(11, len(shown)), hollow=overlay.hollow
+                )
+                for index in shown[shown < len(overlay.texts)] if len(shown) <= 200 else ():
+                    screen.label(overlay.points[index], overlay.texts[index], -15)

@@ -1,0 +1,230 @@
+"""The map with its strip of options: the one widget that the rest of the window deals with."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction, QColor
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from wmnplanner.gui import theme
+from wmnplanner.gui.canvas import layers as heights
+from wmnplanner.gui.canvas.layers import Layer, LayerStack
+from wmnplanner.gui.canvas.plan_painting import paint_marks
+from wmnplanner.gui.canvas.probing import Prober
+from wmnplanner.gui.canvas.scene import Scene
+from wmnplanner.gui.canvas.screen import Screen
+from wmnplanner.gui.canvas.strip import Strip
+from wmnplanner.gui.canvas.viewport import Viewport
+from wmnplanner.gui.document import Document
+from wmnplanner.gui.tools.base import PanTool, Tool
+from wmnplanner.gui.tools.kit import make_tools
+from wmnplanner.gui.tools.picking import PickTool
+from wmnplanner.gui.widgets import sentence, tool_button
+from wmnplanner.model import InputError, Point
+from wmnplanner.model.editing.page import ALL_LAYERS, Page
+from wmnplanner.model.editing.shapes import bounds_of, line_outline, outline, selection_bounds
+from wmnplanner.model.editing.transform import picture_corners
+from wmnplanner.model.grid import Bounds
+from wmnplanner.solving.overlays import Overlay
+
+_EMPTY_FLOOR = (0.0, 0.0, 50.0, 30.0)
+
+
+def content_bounds(page: Page) -> Bounds | None:
+    """The box around what is on a floor. Roads and a drawing's title block count only if there is nothing else."""
+    floor = page.floor
+    parts = [outline(page, layer).segments.reshape(-1, 2) for layer in ALL_LAYERS if layer != "roads"]
+    parts += [np.array(picture_corners(floor.picture))] if floor.picture else []
+    return (
+        bounds_of(np.vstack(parts))
+        or bounds_of(outline(page, "roads").segments)
+        or (bounds_of(line_outline(floor.drawing.lines).segments) if floor.drawing else None)
+    )
+
+
+class CanvasView(QWidget):
+    """A `read_only` view pans and zooms, and edits nothing."""
+
+    hovered = Signal(str)
+    """The position under the pointer, with the signal there and its source."""
+    hint = Signal(str)
+    """What to do next with the tool in use."""
+    refused = Signal(str)
+    """Why an edit could not be made."""
+    clicked = Signal(float, float)
+    """A click with the Select or Pan tool. The document's selection is already up to date."""
+    inspected = Signal(bool)
+    """The user chose or made something whose properties matter; true if they asked to edit them."""
+    tool_changed = Signal()
+
+    def __init__(self, document: Document, parent: QWidget | None = None, *, read_only: bool = False) -> None:
+        super().__init__(parent)
+        self.document = document
+        self.snap_kinds = {"ends", "walls", "angles"}
+        self.tools: dict[str, Tool] = {"select": PanTool(self)} if read_only else make_tools(self)
+        self.tool = self.tools["select"]
+        self.viewport, self.strip = Viewport(self), Strip(document)
+        self.layers = LayerStack(self.viewport.box, self)
+        self.scene = Scene(document, self.layers, self)
+        self._prober = Prober(document, self)
+        self._linked: list[CanvasView] = []
+        self._following = False
+        self._seen = document.page
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.strip)
+        column.addWidget(self.viewport, 1)
+        self.setFocusProxy(self.viewport)
+        self.setMinimumSize(280, 160)
+        fit = QAction(theme.icon("mdi6.fit-to-screen-outline"), "Fit the floor in the view", self)
+        fit.triggered.connect(self.fit)
+        self.strip.row.addWidget(tool_button(fit))
+
+        viewport = self.viewport
+        viewport.paint_under, viewport.paint_over = self._paint_under, self._paint_over
+        viewport.pointed.connect(self._prober.point_at)
+        viewport.moved.connect(self._lead)
+        self._prober.described.connect(self.hovered)
+        self.scene.pictures.failed.connect(self.refused)
+        for signal in (document.assessed, document.selection_changed, self.layers.changed, theme.events().changed):
+            signal.connect(viewport.redraw)
+        document.opened.connect(self._start_afresh)
+        document.changed.connect(self._follow_document)
+        self._take_up(self.tool)
+        self.fit()
+
+    # Where it looks.
+
+    def fit(self) -> None:
+        self.viewport.fit(content_bounds(self.document.page) or _EMPTY_FLOOR)
+
+    def fit_selection(self) -> None:
+        if bounds := selection_bounds(self.document.page, self.document.selection):
+            self.viewport.fit(tuple(np.add(bounds, (-4, -4, 4, 4)).tolist()))
+
+    def show_point(self, x: float, y: float) -> None:
+        """Pan to a point, unless it is well in view."""
+        left, bottom, right, top = self.viewport.camera.bounds(-20)
+        if not (left <= x <= right and bottom <= y <= top):
+            self.viewport.look_at((x, y))
+
+    def link(self, other: "CanvasView") -> None:
+        """From now on, panning or zooming either view does the same to the other."""
+        self._linked.append(other)
+        other._linked.append(self)
+        other.destroyed.connect(lambda: self._linked.remove(other))
+        self.destroyed.connect(lambda: other._linked.remove(self))
+        self._lead()
+
+    def _lead(self) -> None:
+        for other in () if self._following else self._linked:
+            other._following, fitted = True, other.viewport.fitted
+            other.viewport.look_at(self.viewport.camera.centre, self.viewport.camera.m_per_px)
+            other._following, other.viewport.fitted = False, self.viewport.fitted and fitted
+
+    # What others draw on it.
+
+    def set_overlays(self, overlays: Sequence[Overlay]) -> None:
+        self.scene.set_overlays(overlays)
+
+    def add_layer(
+        self,
+        label: str,
+        paint: Callable[[Screen], object] | None = None,
+        *,
+        height: int = heights.OVER_MARKERS,
+        icon: str = "mdi6.layers-outline",
+    ) -> Layer:
+        """A layer of a feature's own. Call its `update` when `paint` would draw something else."""
+        return self.layers.add(Layer(f"added:{label}", label, paint, height, icon=icon))
+
+    @property
+    def editable_layers(self) -> list[str]:
+        return [key for key in ALL_LAYERS if self.layers[key].visible and not self.layers[key].locked]
+
+    # Tools.
+
+    def use_tool(self, name: str) -> None:
+        self._switch_to(self.tools[name])
+
+    def pick_point(self, hint: str, on_picked: Callable[[float, float], object]) -> None:
+        """Ask for one click. Esc gives up."""
+        self.pick_points("Pick a point", [hint], lambda points: on_picked(*points[0]))
+
+    def pick_points(
+        self,
+        title: str,
+        hints: Sequence[str],
+        on_picked: Callable[[list[Point]], object],
+        **choices: Any,
+    ) -> None:
+        """Ask for a click for each hint. See `PickTool` for the `choices`."""
+        self._switch_to(PickTool(self, title, hints, on_picked, **choices))
+
+    def _switch_to(self, tool: Tool) -> None:
+        if tool is not self.tool:
+            self.attempt(self.tool.finish)
+            self.tool.reset()
+            self._take_up(tool)
+        self.viewport.setFocus()
+
+    def _take_up(self, tool: Tool) -> None:
+        self.tool = tool
+        if not self.strip.has_options(tool.title):
+            self.strip.add_options(tool.title, tool.make_options())
+        self.strip.show_options(tool.title)
+        if tool.layer:
+            self.layers[tool.layer].configure(visible=True)
+        tool.follow_document()
+        tool.announce()
+        self.viewport.follow_tool()
+        self.tool_changed.emit()
+
+    def attempt(self, run: Callable[[], Any]) -> Any:
+        """What `run` gives, or None after saying why it refused."""
+        try:
+            return run()
+        except InputError as error:
+            self.refused.emit(sentence(str(error)))
+            return None
+
+    # Following the document.
+
+    def _start_afresh(self) -> None:
+        self.tool.reset()
+        self._switch_to(self.tools["select"])
+        self.scene.set_overlays(())
+        self._seen = self.document.page
+        self.fit()
+
+    def _follow_document(self) -> None:
+        before, page = self._seen, self.document.page
+        self._seen = page
+        if page.floor_id != before.floor_id:
+            self.tool.change_floor()
+        self.tool.follow_document()
+        self.scene.follow_floor()
+        old, new = before.floor, page.floor
+        imported = new.drawing is not old.drawing or bool(new.picture) > bool(old.picture)
+        if (old.id != new.id or imported) and (bounds := content_bounds(page)):
+            left, bottom, right, top = self.viewport.camera.bounds()
+            unseen = bounds[0] > right or bounds[2] < left or bounds[1] > top or bounds[3] < bottom
+            if unseen or self.viewport.fitted or old.id == new.id:
+                self.viewport.fit(bounds)
+        self.viewport.redraw()
+
+    def _paint_under(self, screen: Screen) -> None:
+        self.layers.paint_kept(screen, heights.BACKDROP, heights.HEATMAP, opaque=True)
+        self.layers.paint(screen, heights.HEATMAP, heights.WALLS)
+        self.layers.paint_kept(screen, heights.WALLS, heights.CABLES)
+        self.layers.paint(screen, heights.CABLES, heights.DEVICES)
+
+    def _paint_over(self, screen: Screen) -> None:
+        self.layers.paint(screen, heights.DEVICES, heights.DEVICES + 1000)
+        paint_marks(screen, self.scene.page, self.document.selection, 1.0)
+        self.scene.paint_chrome(screen)
+        self.tool.paint(screen)
+        screen.painter.fillRect(0, 0, self.width(), 1, QColor(screen.colours.border))

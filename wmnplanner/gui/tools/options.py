@@ -1,0 +1,73 @@
+"""Small editors for the strip above the map."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QToolButton, QWidget
+
+from wmnplanner.gui import theme
+from wmnplanner.gui.canvas.strip import offer
+from wmnplanner.gui.canvas.symbols import marker
+from wmnplanner.gui.forms.editors import Choice, Number
+from wmnplanner.gui.forms.rows import Row
+from wmnplanner.model import InputError, Material, Settings
+
+
+def choice(name: str, width_px: int, done: Callable[[], object]) -> Choice:
+    """`done` hands the keys back to the map."""
+    box = Choice({})
+    box.setAccessibleName(name)
+    box.setToolTip(name)
+    box.setFixedWidth(width_px)
+    box.activated.connect(lambda: done())
+    return box
+
+
+def offer_materials(box: Choice, materials: tuple[Material, ...], preferred: str) -> None:
+    names = {material.id: material.id for material in materials}
+    offer(box, names, box.get() if box.get() in names else preferred)
+    for row, material in enumerate(materials):
+        box.setItemIcon(row, marker("square", 12, material.colour, material.colour, "", 2.0))
+
+
+class Length(Number):
+    def __init__(self, name: str, value_m: float, settings: Settings, done: Callable[[], object]) -> None:
+        super().__init__(Row(name, unit="length"), False, False, settings)
+        self._name = name
+        self.setAccessibleName(name)
+        self.setToolTip(name)
+        self.setFixedWidth(78)
+        self.put(value_m)
+        self.returnPressed.connect(done)
+
+    def follow(self, settings: Settings) -> None:
+        if settings.length_unit != self._settings.length_unit:
+            try:
+                value_m = self.get()
+            except InputError:
+                value_m = None
+            self.use_units(settings)
+            self.put(value_m)
+
+    def metres(self) -> float:
+        if (value_m := self.get()) < 0.01:
+            raise InputError(f"the {self._name.lower()} must be at least a centimetre")
+        return value_m
+
+
+class Modes(QWidget):
+    """A row of buttons of which one is down. `modes` gives each value its icon and words."""
+
+    def __init__(self, modes: dict[str, tuple[str, str]], chosen: str, choose: Callable[[str], Any]) -> None:
+        super().__init__()
+        self.buttons: dict[str, QToolButton] = {}
+        group, row = QButtonGroup(self), QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(1)
+        for mode, (icon, words) in modes.items():
+            button = QToolButton(icon=theme.icon(icon), checkable=True, toolTip=words, accessibleName=words)
+            button.setChecked(mode == chosen)
+            button.clicked.connect(partial(lambda mode, *_: choose(mode), mode))
+            group.addButton(button)
+            row.addWidget(self.buttons.setdefault(mode, button))

@@ -1,0 +1,1 @@
+"""Edits as functions from one immutable value to the next. Nothing here knows of the window."""
