@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from wmnplanner.formats.drawings.names import means_open_air
 from wmnplanner.model import Backbone, Floor, Point, Project, Zone, limits
 from wmnplanner.model.geometry import wall_segments, zone_shape
 from wmnplanner.model.outline import building_outline
@@ -51,7 +52,8 @@ def _ring(ring: shapely.LinearRing) -> list[Point]:
 def _with_zones(floor: Floor, project: Project) -> Floor:
     span = np.ptp(wall_segments(floor.walls)[0].reshape(-1, 2), axis=0)
     limits.enforce(span.prod() / project.settings.cell_m**2, limits.MAX_CELLS, "cells", "check the scale, or crop")
-    parts = sorted(shapely.get_parts(building_outline(floor.walls)), key=lambda part: -part.area)
+    yards = [(note.x, note.y) for note in floor.notes if means_open_air(note.text)]
+    parts = sorted(shapely.get_parts(building_outline(floor.walls, yards)), key=lambda part: -part.area)
     parts = [part for part in parts if part.area > min(0.02 * parts[0].area, 20)]
     stem = "Building" if len(project.floors) == 1 else floor.id
     zones = [
@@ -96,13 +98,17 @@ def _closets(shape: BaseGeometry, floor: Floor, max_cable_m: float, below: np.nd
         nearest = np.linalg.norm(spots[None] - below[:, None], axis=2).argmin(axis=1)
         if apart[nearest].min(axis=0).max() <= reach:
             return below
-    chosen = [int(apart.max(axis=1).argmin())]
-    while apart[chosen].min(axis=0).max() > reach and len(chosen) < min(_MOST_BACKBONES, len(spots)):
+    # Of equally central spots, one well inside beats one at the edge.
+    at_edge = 5.0 * np.maximum(2 - shapely.distance(shapely.points(spots), shape.boundary), 0)
+    chosen = [int((apart.max(axis=1) + at_edge).argmin())]
+    for _ in range(_MOST_BACKBONES - 1):
+        if apart[chosen].min(axis=0).max() <= reach:
+            break
         chosen.append(int(apart[chosen].min(axis=0).argmax()))
         for _ in range(8):
             served_by = apart[chosen].argmin(axis=0)
             groups = [np.flatnonzero(served_by == place) for place in range(len(chosen))]
-            chosen = [int(group[apart[np.ix_(group, group)].max(axis=1).argmin()]) for group in groups if len(group)]
+            chosen = [int(g[(apart[np.ix_(g, g)].max(axis=1) + at_edge[g]).argmin()]) for g in groups if len(g)]
     return spots[chosen]
 
 
@@ -123,10 +129,10 @@ def _spots(shape: BaseGeometry, floor: Floor) -> np.ndarray:
 
 
 def _inside_distances(spots: np.ndarray, step: float) -> np.ndarray:
-    """Between all spots, by hops between neighbours. Open ground counts several times over."""
+    """Between all spots, by hops between neighbours. Between buildings a cable seldom runs straight."""
     from scipy.sparse.csgraph import shortest_path
     from scipy.spatial.distance import cdist
 
     straight = cdist(spots, spots)
     hops = shortest_path(np.where(straight < 3.2 * step, straight, 0), "D", directed=False)
-    return np.where(np.isfinite(hops), hops, 3 * straight)
+    return np.where(np.isfinite(hops), hops, 1.4 * straight)

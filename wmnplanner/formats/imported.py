@@ -11,6 +11,10 @@ from wmnplanner.model.errors import unknown_name
 from wmnplanner.model.grid import Bounds
 from wmnplanner.model.units import METRES_PER_UNIT
 
+BY_THICKNESS = "by thickness"
+DOOR_OR_WINDOW = "door or window"
+"""What a layer can be imported as, beside the materials: for these, each wall's shape and place decide."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ImportOptions:

@@ -1,51 +1,82 @@
 """The outline of a building, from its walls alone."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from wmnplanner.model.base import cached_by_identity
+from wmnplanner.model.base import Point
 from wmnplanner.model.floor import Wall
 from wmnplanner.model.geometry import wall_segments
 
-_CORRIDOR_M = 3.3
-"""Gaps and recesses narrower than this are part of the building."""
+_MOUTHS_M = (3.3, 5.0, 10.0)
+"""Openings in the outer wall are closed from the narrowest up: a corridor, a stairwell, a missing side."""
+_WIDEST_BREAK_M = 15.0
 _DOORWAY_M = 2.0
 _LEAST_ROOM_M2 = 2.0
 
 
-@cached_by_identity(16)
-def building_outline(walls: tuple[Wall, ...]) -> BaseGeometry:
-    """What the walls enclose, less courtyards. It is empty if they enclose nothing, and may be several buildings."""
+# GEOS trips the floating-point flags on its way to a right answer, which numpy would report.
+@np.errstate(divide="ignore", invalid="ignore")
+def building_outline(walls: tuple[Wall, ...], open_air: Sequence[Point] = ()) -> BaseGeometry:
+    """What the walls enclose, less courtyards and the spaces that hold a point of `open_air`.
+
+    It is empty if they enclose nothing, and may be several buildings.
+    """
     segments, owners = wall_segments(walls)
     whole = footprint(segments)
     if whole.is_empty:
         return whole
     materials = np.array([wall.material for wall in walls])[owners]
-    return _polygons(whole.difference(shapely.union_all(_courtyards(whole, segments, materials))))
+    yards = _courtyards(whole, segments, materials, shapely.MultiPoint(list(open_air)))
+    if not yards:
+        return whole
+    return _polygons(_opened(whole.difference(shapely.union_all(yards))))
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def footprint(segments: np.ndarray) -> BaseGeometry:
     """All that lies within the outermost of these segments, across doorways and missing stretches of wall."""
     segments = segments[(segments[:, :2] != segments[:, 2:]).any(axis=1)]
     if not len(segments):
         return shapely.Polygon()
-    lines = _lines(segments)
-    radius = _CORRIDOR_M / 2
-    grown = _filled(_thickened(lines, radius))
-    shape = _solid(_offset(grown, -radius))
-    # A wider gap is bridged only where it leads into a space wider than itself, which a recess does not.
-    wider = _offset(grown, radius)
-    if holes := [shapely.Polygon(ring) for part in shapely.get_parts(wider) for ring in part.interiors]:
-        halls = _offset(shapely.union_all(holes), 2 * radius + 0.01)
-        shape = _solid(shape.union(halls.intersection(_offset(_filled(wider), -2 * radius))))
-    # Free-standing walls, as in a pavilion or a sketch, enclose little until ever wider gaps are bridged.
+    lines, radius = _lines(segments), _DOORWAY_M / 2 + 0.2
+    grown = _filled(_thickened(np.concatenate([lines, _bridges(segments, lines)]), radius))
+    shape, strips = _offset(grown, -radius), _thickened(lines, 0.01)
+    for mouth_m in _MOUTHS_M:
+        closed = _offset(_filled(_offset(grown, mouth_m / 2 - radius)), -mouth_m / 2)
+        pockets = shapely.get_parts(_opened(closed.difference(shape).difference(strips)))
+        edges, around = shapely.boundary(pockets), shapely.length(pockets)
+        open_m = shapely.length(shapely.difference(edges, _offset(strips.union(shape), 0.1)))
+        inside = open_m < 0.3 * around
+        if mouth_m > _MOUTHS_M[0]:
+            # A recess or a lane lies between rooms. A hall with a side missing has walls with nothing behind them.
+            lone_m = shapely.length(shapely.difference(edges, _offset(_opened(shape), 0.1))) - open_m
+            inside &= (lone_m > 0.15 * around) & ((open_m < 0.15 * around) | (open_m < 1.2 * _MOUTHS_M[1]))
+        shape = shapely.union_all([shape, *shapely.buffer(pockets[inside], 0.03, join_style="mitre")])
+    shape = _solid(shape)
+    # A rough sketch encloses little until ever wider gaps are bridged.
     for reach in (4.0, 8.0, 16.0):
-        if _share_held(shape, lines) > 0.85:
+        if _share_held(shape, lines) > 0.55:
             return shape
-        closed = _filled(grown.buffer(reach - radius)).buffer(-reach + 0.05)
-        shape = _solid(shape.union(closed).simplify(0.15))
-    return shape if _share_held(shape, lines) > 0.6 else _solid(shapely.multilinestrings(lines).convex_hull)
+        shape = _solid(shape.union(_offset(_filled(_offset(grown, reach - radius)), -reach)))
+    return shape if _share_held(shape, lines) > 0.55 else _solid(shapely.multilinestrings(lines).convex_hull)
+
+
+def _bridges(segments: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """Lines across the breaks in a straight wall, such as a shop front or a railing that is not drawn as one."""
+    ends = segments.reshape(-1, 2)
+    ways = ends - segments[:, [2, 3, 0, 1]].reshape(-1, 2)
+    size = np.hypot(*ways.T)
+    ways = ways / size[:, None]
+    touches = np.bincount(shapely.STRtree(lines).query(shapely.points(ends), "dwithin", 0.05)[0], minlength=len(ends))
+    free = np.flatnonzero((touches == 1) & (size > 1.0))
+    rays = _lines(np.hstack([ends[free], ends[free] + _WIDEST_BREAK_M * ways[free]]))
+    ray, other = shapely.STRtree(shapely.points(ends)).query(rays, "dwithin", 0.35)
+    own = free[ray]
+    facing = ((ways[own] * ways[other]).sum(axis=1) < -0.995) & (size[other] > 1.0)
+    return _lines(np.hstack([ends[own[facing]], ends[other[facing]]]))
 
 
 def _lines(segments: np.ndarray) -> np.ndarray:
@@ -68,10 +99,13 @@ def _polygons(shape: BaseGeometry) -> BaseGeometry:
     return shapely.MultiPolygon([part for part in shapely.get_parts(shape) if part.area > _LEAST_ROOM_M2])
 
 
+def _opened(shape: BaseGeometry) -> BaseGeometry:
+    """Without the slivers that lone walls leave."""
+    return _polygons(_offset(_offset(shape, -0.35), 0.35).intersection(shape))
+
+
 def _solid(shape: BaseGeometry) -> BaseGeometry:
-    """Without holes, and without the slivers that lone walls leave."""
-    opened = _offset(_offset(_filled(shape), -0.35), 0.35).intersection(_filled(shape))
-    return _polygons(opened.simplify(0.03))
+    return _polygons(_opened(_filled(shape)).simplify(0.03))
 
 
 def _share_held(shape: BaseGeometry, lines: np.ndarray) -> float:
@@ -81,7 +115,9 @@ def _share_held(shape: BaseGeometry, lines: np.ndarray) -> float:
     return float(length @ shapely.contains(near, shapely.centroid(lines)) / length.sum())
 
 
-def _courtyards(whole: BaseGeometry, segments: np.ndarray, materials: np.ndarray) -> list[BaseGeometry]:
+def _courtyards(
+    whole: BaseGeometry, segments: np.ndarray, materials: np.ndarray, open_air: BaseGeometry
+) -> list[BaseGeometry]:
     """Spaces that the building surrounds, with few doors, and either windows onto them or a great size.
 
     To cover a yard wastes an access point, but to leave out a hall leaves people without signal: in doubt, a hall.
@@ -91,11 +127,14 @@ def _courtyards(whole: BaseGeometry, segments: np.ndarray, materials: np.ndarray
     is_door = np.array(["door" in material for material in materials.tolist()])
     found = []
     for building in shapely.get_parts(whole):
-        if building.area < 150:
+        if building.area < 150 and not building.intersects(open_air):
             continue
-        inner = building.buffer(-2.0)
+        inner = building.buffer(-2.5)
         spaces = building.difference(_thickened(lines[tree.query(building)], radius))
         for core in shapely.get_parts(spaces):
+            if core.buffer(radius).intersects(open_air) and core.area < 0.75 * building.area:
+                found.append(_offset(core, radius))
+                continue
             if core.area < 15 or core.buffer(-1.5).is_empty or len(core.interiors) > 2:
                 continue
             space = _offset(_filled(core), radius)
@@ -107,7 +146,7 @@ def _courtyards(whole: BaseGeometry, segments: np.ndarray, materials: np.ndarray
             glazed = edge.intersection(_thickened(lines[near[materials[near] == "window"]], 0.15)).length
             # A doorway of 0.9 m leaves 0.6 m of the edge bare, so this is one for each 15 m.
             few_doors = edge.length - walled < 0.04 * edge.length
-            if (glazed > 0.2 * edge.length and walled > 0.85 * edge.length) or (
+            if (glazed > 0.35 * edge.length and walled > 0.85 * edge.length) or (
                 few_doors and space.area > max(80, 0.1 * building.area)
             ):
                 found.append(space)

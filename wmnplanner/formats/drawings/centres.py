@@ -28,12 +28,16 @@ MAX_THICKNESS_M = 0.85
 SAME_WALL_M = 0.32
 _LEAST_THICKNESS_M = 0.008
 _BELOW_A_DOOR_M = 0.5
+_TIGHTEST_CURVE_M = 0.6
 
 Beside = list[tuple[int, float, float, float]]
 
 
-def centre_lines(segments: np.ndarray, check: Check = never) -> np.ndarray:
-    """Pieces of wall from drawn segments in metres. A wall drawn as a single line has no thickness."""
+def centre_lines(segments: np.ndarray, check: Check = never, *, bridge_m: float = _BELOW_A_DOOR_M) -> np.ndarray:
+    """Pieces of wall from drawn segments in metres. A wall drawn as a single line has no thickness.
+
+    Breaks of up to `bridge_m` are closed: they are where other walls meet this one.
+    """
     segments = segments[lengths(segments) > 1e-4]
     faces = merge_collinear(as_pieces(segments), 0.004, 0.02, check)
     if not len(faces):
@@ -55,7 +59,7 @@ def centre_lines(segments: np.ndarray, check: Check = never) -> np.ndarray:
                 pieces.append([*stretch(row, start, end, (low + high) / 2), high - low])
     merged = merge_collinear(np.array(pieces).reshape(-1, 5), 0.03, 0.05, check)
     once = _without_repeats(_without_stubs(merged, check), check)
-    return merge_collinear(once, 0.06, _BELOW_A_DOOR_M, check)
+    return merge_collinear(once, 0.06, bridge_m, check)
 
 
 def _paired_share(length: float, others: Beside) -> float:
@@ -65,10 +69,11 @@ def _paired_share(length: float, others: Beside) -> float:
 
 def _on_curves(faces: np.ndarray, check: Check) -> np.ndarray:
     """Whether each face is one step of a curve, which is a wall however short its steps are."""
-    ahead, curved = directions(faces), np.zeros(len(faces), bool)
+    ahead, length, curved = directions(faces), lengths(faces), np.zeros(len(faces), bool)
     for own, other in near_pairs(faces, faces, 0.003, check):
         turn = np.abs(cross(ahead[own], ahead[other]))
-        curved[own[(turn > 0.005) & (turn < 0.55)]] = True
+        wide = np.minimum(length[own], length[other]) > _TIGHTEST_CURVE_M * turn
+        curved[own[(turn > 0.005) & (turn < 0.55) & wide]] = True
     return curved
 
 

@@ -19,23 +19,39 @@ from wmnplanner.formats.drawings.segments import (
 )
 
 _WIDEST_TILE_M = 1.3
-_LEAST_ROWS = 5
+
+
+def squared_columns(lines: np.ndarray) -> np.ndarray:
+    """Put a square in place of each small round outline, whose many short sides would pair up as a star."""
+    boxes = shapely.bounds(lines)
+    size = boxes[:, 2:] - boxes[:, :2]
+    is_round = (size.max(axis=1) < 1.2) & (size.min(axis=1) > 0.8 * size.max(axis=1))
+    is_round &= (shapely.get_num_coordinates(lines) > 8) & (shapely.length(lines) > 2.5 * size.max(axis=1))
+    is_round &= shapely.length(lines) < 3.3 * size.max(axis=1)
+    inset, squared = 0.08 * size[is_round], lines.copy()
+    squared[is_round] = shapely.boundary(shapely.box(*(boxes[is_round] + np.hstack([inset, -inset])).T))
+    return squared
 
 
 def without_symbols(segments: np.ndarray) -> np.ndarray:
     """Drop what is small and touches nothing, such as letters drawn as lines."""
-    return segments[cluster_spans(segments, clusters(segments, 0.08)) > 0.9]
+    labels = clusters(segments, 0.06)
+    span = cluster_spans(segments, labels)
+    # A pier between two windows is small too, but it has few sides.
+    return segments[(span > 1.5) | ((span > 0.3) & (np.bincount(labels)[labels] <= 16))]
 
 
 def without_grids(segments: np.ndarray, check: Check) -> np.ndarray:
     """Drop rows of evenly spaced parallel lines: floor tiles, ceiling grids, stair treads and hatching."""
     lines = merge_collinear(as_pieces(segments), 0.015, 0.05, check)
     length = lengths(lines).tolist()
-    # For each line and side, the neighbours that run along most of it or of themselves.
-    beside = [
-        [entry for entry in others if abs(entry[3]) > 0.03 and entry[2] - entry[1] > 0.5 * min(total, length[entry[0]])]
-        for total, others in zip(length, alongside(lines, lines, _WIDEST_TILE_M, 1, check), strict=True)
-    ]
+
+    def abreast(index: int, other: int, start: float, end: float, offset: float) -> bool:
+        shorter, longer = sorted((length[index], length[other]))
+        return abs(offset) > 0.03 and end - start > max(0.5 * shorter, 0.15 * longer)
+
+    near = alongside(lines, lines, _WIDEST_TILE_M, 1, check)
+    beside = [[entry for entry in others if abreast(index, *entry)] for index, others in enumerate(near)]
     middle: dict[int, list[tuple[float, int, int]]] = {}
     for index, others in enumerate(beside):
         if index % 256 == 0:
@@ -55,19 +71,20 @@ def without_grids(segments: np.ndarray, check: Check) -> np.ndarray:
             if all(further):
                 members = [index, *(member for _, *pair in further[0] + further[1] for member in pair), before, after]
                 # Many lines close together along a long wall are its layers or its glazing.
-                if pitch > 0.13 or length[index] < 1.5:
+                if pitch > 0.13 or len({round(entry[3] / pitch) for entry in beside[index]}) > 12:
                     pitch_of.update(dict.fromkeys(members, pitch))
                 break
-    kept = []
-    for index, row in enumerate(lines.tolist()):
-        if index not in pitch_of:
-            kept.append(row[:4])
-            continue
+    if not pitch_of:
+        return segments
+    grid, kept = lines[list(pitch_of)], []
+    for index, row in zip(pitch_of, grid.tolist(), strict=True):
         # A wall may stand on a line of the grid. Its other face, which is off the grid, gives it away.
-        faces = [(a, b) for other, a, b, offset in beside[index] if other not in pitch_of and abs(offset) < 0.4]
+        faces = [(a, b) for other, a, b, offset in near[index] if other not in pitch_of and 0.03 < abs(offset) < 0.4]
         marks = [0.0, *(at for span in uncovered(length[index], faces) for at in span), length[index]]
         kept += [stretch(row, a, b) for a, b in list(pairwise(marks))[::2] if b - a > 0.3]
-    return np.array(kept).reshape(-1, 4)
+    strips = shapely.buffer(as_lines(grid), 0.02, cap_style="square")
+    on_grid = shapely.STRtree(as_lines(segments)).query(strips, "contains")[1]
+    return np.vstack([np.delete(segments, on_grid, axis=0), np.array(kept).reshape(-1, 4)])
 
 
 def without_frames(segments: np.ndarray) -> np.ndarray:
@@ -89,6 +106,6 @@ def without_frames(segments: np.ndarray) -> np.ndarray:
     return segments
 
 
-def without_furniture(pieces: np.ndarray) -> np.ndarray:
-    """Drop groups of pieces that stand free and are too small to be a room."""
-    return pieces[cluster_spans(pieces, clusters(pieces, 0.15)) > 2.2]
+def is_furniture(pieces: np.ndarray) -> np.ndarray:
+    """Whether each piece is in a group that stands free and is too small to be a room."""
+    return cluster_spans(pieces, clusters(pieces, 0.15)) < 2.2

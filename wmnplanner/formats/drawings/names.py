@@ -69,6 +69,10 @@ _MATERIALS = (
     ("drywall", _words("drywall gyp* gwb plasterboard stud trockenbau* gips* placo* pladur cartongesso гкл")),
     ("partition", _words("cubicle* prht")),
 )
+_DOORS = (
+    ("roll-up door", _words("garage* roll* shutter* rolltor* garaje")),
+    ("steel door", _words("steel metal* fire stahl* brandschutz* acier cortafuego*")),
+)
 _OPEN_AIR = _words("courtyard* patio* pati innenhof hof lichthof cour cortile binnenplaats lightwell yard двор 庭 天井")
 
 
@@ -85,10 +89,14 @@ def role_of(name: str) -> Role | None:
 
 
 def material_of(name: str) -> str | None:
-    """The wall material that a name mentions."""
-    text = _spaced(name)
-    return next((material for material, words in _MATERIALS if words.search(text)), None)
+    """The wall or door material that a name mentions."""
+    text, known = _spaced(name), _DOORS if role_of(name) == "door" else _MATERIALS
+    return next((material for material, words in known if words.search(text)), None)
 
 
 def means_open_air(text: str) -> bool:
-    return len(text) < 40 and bool(_OPEN_AIR.search(plain(text)))
+    """Whether a text names a yard and nothing else: "School yard" does, "Door to the yard" does not."""
+    words = re.findall(r"[^\W\d_]+", plain(text))
+    if not 0 < len(words) <= 2 or role_of(text) is not None:
+        return False
+    return bool(_OPEN_AIR.fullmatch(words[-1])) and words[0] not in ("to", "zum", "al", "vers", "covered")

@@ -7,6 +7,7 @@ from wmnplanner.formats.drawings.centres import cut, distances
 from wmnplanner.formats.drawings.segments import (
     Check,
     as_lines,
+    clusters,
     cross,
     directions,
     dot,
@@ -19,13 +20,12 @@ from wmnplanner.formats.drawings.swings import Swing
 _WIDEST_GAP_M = 6.5
 
 
-def without_swings(segments: np.ndarray, swings: list[Swing], *, leaves_too: bool = True) -> np.ndarray:
+def without_swings(segments: np.ndarray, swings: list[Swing]) -> np.ndarray:
     """The segments that are no part of a door's arc or of its open leaf."""
     if not swings or not len(segments):
         return segments
     shapes = [shapely.LineString(swing.arc).buffer(0.01, quad_segs=1) for swing in swings]
-    if leaves_too:
-        shapes += list(shapely.buffer(as_lines(np.vstack([swing.leaves for swing in swings])), 0.06, quad_segs=2))
+    shapes += list(shapely.buffer(as_lines(np.vstack([swing.leaves for swing in swings])), 0.06, quad_segs=2))
     inside = shapely.STRtree(as_lines(segments)).query(shapes, "contains")[1]
     return np.delete(segments, inside, axis=0)
 
@@ -78,15 +78,24 @@ def _shut(swing: Swing, meets_a_tip: np.ndarray, walls: np.ndarray, ahead: np.nd
     return best
 
 
-def gaps(walls: np.ndarray, check: Check) -> np.ndarray:
-    """The breaks in walls: from each end straight on to the next wall, if that is in line or a doorway away."""
+def gaps(walls: np.ndarray, check: Check) -> tuple[np.ndarray, np.ndarray]:
+    """The breaks in walls: from each end straight on to the next wall, if that is in line or a doorway away.
+
+    Also whether each starts at a free end. Beyond a corner there is more often a corridor than an opening.
+    """
     long = np.flatnonzero(lengths(walls) > np.maximum(walls[:, 4], 0.15))
     ahead = directions(walls)
     source = np.repeat(long, 2)
     starts = walls[long, :4].reshape(-1, 2)
     ways = ahead[source] * np.tile([-1, 1], len(long))[:, None]
+    end, met = shapely.STRtree(as_lines(walls)).query(shapely.points(starts), "dwithin", 0.55)
+    apart = shapely.distance(shapely.points(starts[end]), as_lines(walls[met]))
+    free = np.ones(len(starts), bool)
+    free[end[(met != source[end]) & (apart < walls[met, 4] / 2 + 0.06) & (lengths(walls)[met] > 0.5)]] = False
+    order = np.argsort(~free, kind="stable")
+    source, starts, ways, free = source[order], starts[order], ways[order], free[order]
     rays = np.hstack([starts, starts + ways * _WIDEST_GAP_M])
-    found = []
+    found, rays_used = [], [np.empty(0, int)]
     for ray, other in near_pairs(rays, walls, 0.25, check):
         ray, other = ray[source[ray] != other], other[source[ray] != other]
         first, second = walls[other, :2] - starts[ray], walls[other, 2:4] - starts[ray]
@@ -98,15 +107,16 @@ def gaps(walls: np.ndarray, check: Check) -> np.ndarray:
         order = np.flatnonzero(np.where(in_line, ends[1] > 0.1, reach > 0.35))
         order = order[np.argsort(reach[order] - 0.3 * in_line[order], kind="stable")]
         best = order[np.unique(ray[order], return_index=True)[1]]
-        best = best[(reach[best] > 0.5) & (in_line[best] | (reach[best] < 2.2))]
+        best = best[(reach[best] > 0.5) & (in_line[best] | (reach[best] < 4))]
         own = ray[best]
         found.append(np.column_stack([starts[own], starts[own] + ways[own] * reach[best, None], walls[source[own], 4]]))
+        rays_used.append(own)
     breaks = np.vstack([np.empty((0, 5)), *found])
     keep = np.ones(len(breaks), bool)
     for own, other in near_pairs(breaks, breaks, 0.3, check):
         same = np.hypot(*(middles(breaks[own]) - middles(breaks[other])).T) < 0.35
         keep[own[same & (other < own)]] = False
-    return breaks[keep]
+    return breaks[keep], free[np.concatenate(rays_used)][keep]
 
 
 def spanned(breaks: np.ndarray, ink: np.ndarray) -> np.ndarray:
@@ -134,3 +144,14 @@ def along_walls(pieces: np.ndarray, walls: np.ndarray, check: Check) -> np.ndarr
     """Whether each piece lies mostly on a wall."""
     rest = cut(np.column_stack([pieces[:, :4], np.zeros(len(pieces))]), walls, check)
     return distances(middles(pieces), rest) > 0.01
+
+
+def glazing(pieces: np.ndarray, walls: np.ndarray) -> np.ndarray:
+    """Of the pieces of a layer that may hold anything, those drawn with several lines that continue the walls."""
+    pieces = pieces[(pieces[:, 4] > 0) & (lengths(pieces) > np.maximum(0.5, 2 * pieces[:, 4]))]
+    if not len(pieces):
+        return pieces
+    group = clusters(pieces, 0.25)
+    touching = (distances(pieces[:, :4].reshape(-1, 2), walls) < 0.5).reshape(-1, 2).sum(axis=1)
+    touches, size = np.bincount(group, touching)[group], np.bincount(group, lengths(pieces))[group]
+    return pieces[(touches >= 2) | ((touches == 1) & (size > 4))]

@@ -36,6 +36,14 @@ class Part:
         return float(lengths(self.walls).sum())
 
 
+@dataclass(frozen=True, eq=False)
+class Storey:
+    name: str
+    members: list[int]
+    """Indices of its parts."""
+    shift: np.ndarray
+
+
 def find_parts(walls: np.ndarray, ink: np.ndarray, hinges: np.ndarray) -> tuple[list[Part], np.ndarray]:
     """The groups of walls that no other line of the drawing ties together, and the part that each wall is in."""
     everything = np.vstack([walls[:, :4], ink])
@@ -101,31 +109,34 @@ def _box(pieces: np.ndarray) -> np.ndarray:
     return np.array([points.min(axis=0), points.max(axis=0)])
 
 
-def stack(
-    parts: list[Part], labels: list[Label], forced: bool, check: Check
-) -> list[tuple[str, list[int], np.ndarray]]:
-    """Floors from the lowest up: a name, the parts on it and their shift. Empty if the sheet shows one floor."""
+def stack(parts: list[Part], labels: list[Label], forced: bool, check: Check) -> list[Storey]:
+    """Floors from the lowest up. Empty if the sheet shows one floor, though it may be of several buildings."""
     largest = max(part.hull.area for part in parts)
     floors = [index for index, part in enumerate(parts) if part.hull.area > max(0.15 * largest, 15)]
     if not 2 <= len(floors) <= 200:
         return []
-    levels = _levels([parts[index] for index in floors], labels)
-    order = np.argsort(levels) if levels else _reading_order([parts[index] for index in floors])
-    floors = [floors[index] for index in order]
+    floors = [floors[index] for index in _reading_order([parts[index] for index in floors])]
+    titles = dict(zip(floors, _titles([parts[index] for index in floors], labels), strict=True))
+    levels = {index: level for index in floors if (level := level_in(titles[index])) is not None}
+    titled = len(set(levels.values())) == len(levels) >= 2
+    if titled and len(levels) == len(floors):
+        floors.sort(key=levels.__getitem__)
+    elif titled and list(levels.values()) == sorted(levels.values(), reverse=True):
+        floors.reverse()
     shifts = [np.zeros(2)]
     for place, index in enumerate(floors[1:], 1):
         check()
         below = range(max(place - 3, 0), place)
         fits = [(*alignment(parts[index].walls, parts[floors[lower]].walls), lower) for lower in below]
         shift, share, lower = max(fits, key=lambda fit: fit[1])
-        if share < _ALIKE and not (forced or levels):
+        if share < _ALIKE and not (forced or titled):
             return []
         shifts.append(shift + shifts[lower])
-    numbers = sorted(levels) or range(1, len(floors) + 1)
-    names = ["Ground" if number == 0 else f"Floor {number}" for number in numbers]
-    hulls = shapely.STRtree([parts[index].hull for index in floors])
-    nearest = hulls.nearest([part.hull for part in parts])
-    return [(name, np.flatnonzero(nearest == at).tolist(), shifts[at]) for at, name in enumerate(names)]
+    names = [titles[index].capitalize() if titles[index].isupper() else titles[index] for index in floors]
+    if len(set(names) - {""}) < len(floors):
+        names = [f"Floor {number}" for number in range(1, len(floors) + 1)]
+    nearest = shapely.STRtree([parts[index].hull for index in floors]).nearest([part.hull for part in parts])
+    return [Storey(name, np.flatnonzero(nearest == at).tolist(), shifts[at]) for at, name in enumerate(names)]
 
 
 def _reading_order(parts: list[Part]) -> np.ndarray:
@@ -148,12 +159,13 @@ def level_in(text: str) -> int | None:
     return next((level for level, pattern in _LEVELS if re.search(pattern, words)), None)
 
 
-def _levels(parts: list[Part], labels: list[Label]) -> list[int]:
-    """The level of each part, if the titles give each its own."""
-    named: list[set[int]] = [set() for _ in parts]
+def _titles(parts: list[Part], labels: list[Label]) -> list[str]:
+    """For each part, the one text near it that names a storey, or nothing."""
+    found: list[set[str]] = [set() for _ in parts]
     hulls = shapely.STRtree([part.hull for part in parts])
     for label in labels:
-        if (level := level_in(label.text)) is not None and np.isfinite([label.x, label.y]).all():
-            named[hulls.nearest(shapely.Point(label.x, label.y))].add(level)
-    levels = [min(found) for found in named if len(found) == 1]
-    return levels if len(set(levels)) == len(parts) else []
+        text = " ".join(label.text.split())
+        if level_in(text) is not None or (len(text) < 30 and re.search(rf"\w {_STOREY}$|^{_STOREY} \w", plain(text))):
+            found[hulls.nearest(shapely.Point(label.x, label.y))].add(text)
+    numbered = [{text for text in texts if level_in(text) is not None} or texts for texts in found]
+    return [min(texts) if len({level_in(text) for text in texts}) == 1 else "" for texts in numbered]

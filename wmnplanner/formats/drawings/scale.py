@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wmnplanner.formats.drawings.segments import cross, directions, lengths
+from wmnplanner.formats.drawings.segments import Check, cross, directions, lengths
 from wmnplanner.formats.drawings.swings import Swing
 from wmnplanner.model.units import METRES_PER_UNIT
 
@@ -34,8 +34,8 @@ class Clue:
         return 4 * math.log1p((math.log(self.length * unit_m / self.usual_m) / self.spread) ** 2 / 7)
 
 
-def gather_clues(walls: np.ndarray, swings: list[Swing]) -> list[Clue]:
-    near, far, size = _probe(walls)
+def gather_clues(walls: np.ndarray, swings: list[Swing], check: Check) -> list[Clue]:
+    near, far, size = _probe(walls, check)
     clues = [Clue(size, 35.0, 1.1)]
     if len(far) > 10:
         room = float(np.quantile(far, 0.65))
@@ -54,7 +54,7 @@ def gather_clues(walls: np.ndarray, swings: list[Swing]) -> list[Clue]:
     return clues
 
 
-def _probe(walls: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+def _probe(walls: np.ndarray, check: Check) -> tuple[np.ndarray, np.ndarray, float]:
     """From points on the lines, the nearer and farther distance across to the next line; and the drawing's size."""
     length, ahead = lengths(walls), directions(walls)
     # No single line, such as a frame or a stray, may take more than its share of the probes.
@@ -65,6 +65,7 @@ def _probe(walls: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
     size = float(np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max()) or float(length.max())
     near, far = [], []
     for point, along in zip(points, ahead[chosen], strict=True):
+        check()
         u0, u1 = walls[:, :2] @ along - point @ along, walls[:, 2:4] @ along - point @ along
         hit = np.flatnonzero(u0 * u1 < 0)
         v0, v1 = cross(along, walls[hit, :2] - point), cross(along, walls[hit, 2:4] - point)

@@ -40,12 +40,16 @@ class Sketch:
     layers: list[Layer]
     labels: list[Label] = field(default_factory=list)
     declared_unit: str | None = None
+    is_page: bool = False
+    """Printed to some scale, where a CAD model is at full size."""
     paper_m: float | None = None
-    """For a page, the length of one unit on paper. None for a drawing at full size."""
+    """The length of one unit on paper, if that is known."""
     pages: int = 1
     left_out: Counter[str] = field(default_factory=Counter)
     """How many of each thing, such as "dimensions", were not read."""
     warnings: list[str] = field(default_factory=list)
+    scanned: bool = False
+    """The page is a picture of a plan, with no lines to speak of."""
 
 
 def line_strings(points: np.ndarray, counts: np.ndarray) -> np.ndarray:

@@ -48,12 +48,49 @@ def find_swings(lines: np.ndarray, on_door_layer: np.ndarray, check: Check = nev
         tips = ends[np.arange(len(ends)), reach.argmax(axis=1)]
         to_arc = np.hypot(*(tips[:, None] - arc).transpose(2, 0, 1)).min(axis=1)
         leaves = near[(reach.min(axis=1) < 0.15 * radius) & (to_arc < 0.12 * radius)]
+        if not len(leaves) and sweep_deg < 60 and (loose := _loose_leaf(arc, radius, segments, tree)) is not None:
+            hinge, leaves, radius = loose[:2], loose[None], float(lengths(loose[None])[0])
         step = 2.0 ** math.floor(math.log2(radius / 20))
         place = tuple(np.round(np.concatenate([hinge, arc[0] + arc[-1]]) / step).tolist())
         if (len(leaves) or (named and sweep_deg > 40)) and place not in seen:
             seen.add(place)
             swings.append(Swing(hinge, radius, arc, sweep_deg, leaves, named))
     return swings
+
+
+def angular_swings(segments_m: np.ndarray, check: Check) -> list[Swing]:
+    """Doors drawn with a straight stroke for the arc: a leaf, and a line from its tip to one leaf from its hinge."""
+    length = lengths(segments_m)
+    segments = segments_m[(length > 0.55) & (length < 1.8)]
+    both_ways = np.vstack([segments, segments[:, [2, 3, 0, 1]]])
+    tips, ends, length = both_ways[:, :2], both_ways[:, 2:], lengths(both_ways)
+    check()
+    leaf, stroke = shapely.STRtree(shapely.points(tips)).query(shapely.points(tips), "dwithin", 0.02)
+    width = np.hypot(*(ends[leaf] - ends[stroke]).T)
+    fits = (
+        (np.abs(width / length[leaf] - 1) < 0.08) & (width < 1.3) & (np.abs(length[stroke] - 1.1 * width) < 0.4 * width)
+    )
+    swings = {}
+    for own, other in zip(leaf[fits].tolist(), stroke[fits].tolist(), strict=True):
+        arc, radius = np.linspace(tips[other], ends[other], 5), float(length[own])
+        sweep_deg = 2 * math.degrees(math.asin(min(length[other] / radius / 2, 1)))
+        place = tuple(np.round(ends[own] + ends[other], 1).tolist())
+        swings[place] = Swing(ends[own], radius, arc, sweep_deg, both_ways[[own]], False)
+    return list(swings.values())
+
+
+def _loose_leaf(arc: np.ndarray, radius: float, segments: np.ndarray, tree: shapely.STRtree) -> np.ndarray | None:
+    """The leaf, from its hinge, of a door sketched ajar with an arc that is not centred on the hinge."""
+    chord, middle = arc[-1] - arc[0], arc[len(arc) // 2]
+    width = float(np.hypot(*chord))
+    for row in segments[tree.query(shapely.LineString(arc), "dwithin", 0.1 * width)]:
+        for hinge, tip in ((row[:2], row[2:]), (row[2:], row[:2])):
+            length = float(np.hypot(*(tip - hinge)))
+            spokes = np.hypot(*(arc[[0, -1]] - hinge).T)
+            fits = 1.5 * width < length < 8 * width and 0.3 < length / radius < 4
+            if fits and np.hypot(*(tip - middle)) < 0.7 * width and np.abs(spokes / length - 1).max() < 0.15:
+                return np.concatenate([hinge, tip])
+    return None
 
 
 def _arcs(points: np.ndarray) -> list[tuple[np.ndarray, float, np.ndarray, float]]:

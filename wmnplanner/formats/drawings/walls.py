@@ -7,18 +7,30 @@ import shapely
 
 from wmnplanner.formats.drawings import openings
 from wmnplanner.formats.drawings.centres import centre_lines, cut, distances
-from wmnplanner.formats.drawings.choice import BY_THICKNESS, DOOR_OR_WINDOW, is_opening, tidied
-from wmnplanner.formats.drawings.clutter import without_furniture
+from wmnplanner.formats.drawings.choice import is_opening, tidied
+from wmnplanner.formats.drawings.clutter import is_furniture
 from wmnplanner.formats.drawings.joints import join
 from wmnplanner.formats.drawings.names import role_of
-from wmnplanner.formats.drawings.segments import Check, as_lines, directions, lengths, merge_collinear, middles
+from wmnplanner.formats.drawings.segments import (
+    Check,
+    as_lines,
+    as_pieces,
+    directions,
+    lengths,
+    merge_collinear,
+    middles,
+)
 from wmnplanner.formats.drawings.sketch import Layer
-from wmnplanner.formats.drawings.swings import Swing
+from wmnplanner.formats.drawings.swings import Swing, angular_swings
+from wmnplanner.formats.imported import BY_THICKNESS, DOOR_OR_WINDOW
 from wmnplanner.model import limits
 from wmnplanner.model.outline import footprint
 
 MASONRY_M = 0.2
 """A wall of unknown make is taken for brick from this thickness up, and for drywall below it."""
+
+
+_WIDEST_DOOR_M = 3.0
 
 
 class _Built:
@@ -50,76 +62,93 @@ def build_walls(
     """Pieces and their materials. `drawn` has the segments, in metres, of every layer that is shown or chosen."""
     count = sum(len(drawn[layer]) for layer in chosen)
     limits.enforce(count, limits.MAX_WALL_SEGMENTS, "wall segments", "choose fewer layers or crop the drawing")
+    swings = [*swings, *angular_swings(_loose_ink(drawn), check)]
     ink, mixed = _by_material(drawn, chosen, swings, check)
     built = _Built(check)
     solid = [material for material in ink if not is_opening(material)]
     for material in sorted(solid, key=lambda material: (material == "glass", material == BY_THICKNESS)):
-        pieces = centre_lines(ink[material], check)
-        built.add_under(without_furniture(pieces) if material in mixed else pieces, material)
+        built.add_under(centre_lines(ink[material], check), material)
 
-    doors = [material for material in ink if is_opening(material) and material not in ("window", DOOR_OR_WINDOW)]
-    if "window" in ink:
-        panes = centre_lines(ink["window"], check)
-        built.add_over(panes[lengths(panes) > 0.25], "window")
-    shut = openings.shut_doors(swings, built.pieces, check)
-    for material in [*doors, *([DOOR_OR_WINDOW] if DOOR_OR_WINDOW in ink else [])]:
-        pieces = centre_lines(ink[material], check)
-        pieces = pieces[lengths(pieces) > 0.5]
-        built.add_over(pieces[openings.along_walls(pieces, built.pieces, check)] if solid else pieces, material)
-    _add_swung(built, merge_collinear(shut, 0.1, 0.15, check), swings, {m: drawn_for(drawn, chosen, m) for m in doors})
+    for material in sorted((material for material in ink if is_opening(material)), key=lambda m: m != "window"):
+        pieces = centre_lines(ink[material], check, bridge_m=0.5 if material in mixed else 0.12)
+        if material == "window" or not solid:
+            pieces = pieces[lengths(pieces) > 0.25]
+        elif material in mixed:
+            pieces = openings.glazing(pieces, built.pieces)
+        else:
+            pieces = pieces[(lengths(pieces) > 0.5) & openings.along_walls(pieces, built.pieces, check)]
+        built.add_over(pieces, material)
+    _add_doors(built, drawn, chosen, swings, check)
+    for material in sorted(ink.keys() - mixed - {"window", *solid}):
+        breaks, free = openings.gaps(join(built.pieces, check)[0], check)
+        filled = free | openings.along_walls(breaks, as_pieces(ink[material][lengths(ink[material]) > 0.3]), check)
+        built.add_under(breaks[filled & openings.spanned(breaks, ink[material])], material)
 
-    for material in [m for m in ink if is_opening(m) and m != "window"]:
-        breaks = openings.gaps(built.pieces, check)
-        built.add_under(breaks[openings.spanned(breaks, ink[material])], material)
-    breaks = openings.gaps(built.pieces, check)
-    loose = [segments for layer, segments in drawn.items() if role_of(layer.title) in (None, "door", "opening")]
-    built.add_under(breaks[openings.with_leaf(breaks, np.vstack([np.empty((0, 4)), *loose]), check)], "door")
-
-    thickness = built.pieces[:, 4]
-    materials = built.materials
-    materials = np.where(
-        materials == BY_THICKNESS, np.where(thickness > MASONRY_M - 0.005, "brick", "drywall"), materials
-    )
-    pieces, source = join(built.pieces, check)
-    materials = materials[source]
+    keep = ~(is_furniture(built.pieces) & np.isin(built.materials, list(mixed)))
+    pieces, source = join(built.pieces[keep], check)
+    materials = built.materials[keep][source]
+    unknown = materials == BY_THICKNESS
+    materials[unknown] = np.where(pieces[unknown, 4] > MASONRY_M - 0.005, "brick", "drywall")
     if (unsure := materials == DOOR_OR_WINDOW).any():
-        materials[unsure] = _door_or_window(pieces[unsure], pieces)
+        doors = {material: own for material, own in ink.items() if _is_door(material)}
+        materials[unsure] = _door_or_window(
+            pieces[unsure], pieces, doors, 0 if DOOR_OR_WINDOW in mixed else _WIDEST_DOOR_M
+        )
     return pieces, materials
 
 
-def drawn_for(drawn: dict[Layer, np.ndarray], chosen: dict[Layer, str], material: str) -> np.ndarray:
-    return np.vstack([drawn[layer] for layer in chosen if chosen[layer] == material])
+def _loose_ink(drawn: dict[Layer, np.ndarray]) -> np.ndarray:
+    """The segments among which doors may be."""
+    own = [segments for layer, segments in drawn.items() if role_of(layer.title) in (None, "door", "opening")]
+    return np.vstack([np.empty((0, 4)), *own])
+
+
+def _is_door(material: str) -> bool:
+    return "door" in material and material != DOOR_OR_WINDOW
 
 
 def _by_material(
     drawn: dict[Layer, np.ndarray], chosen: dict[Layer, str], swings: list[Swing], check: Check
 ) -> tuple[dict[str, np.ndarray], set[str]]:
     """The segments for each material, and the materials whose layers hold other things too."""
-    groups, mixed = defaultdict(list), set()
+    groups, named = defaultdict(list), set()
     for layer, material in chosen.items():
         segments = openings.without_swings(drawn[layer], swings)
-        if role_of(layer.title) is None and not is_opening(material):
+        if role_of(layer.title) is not None or _is_door(material):
+            named.add(material)
+        else:
             segments = tidied(segments, check)
-            mixed.add(material)
         groups[material].append(segments)
-    return {material: np.vstack(parts) for material, parts in groups.items()}, mixed
+    return {material: np.vstack(parts) for material, parts in groups.items()}, groups.keys() - named
 
 
-def _add_swung(built: _Built, shut: np.ndarray, swings: list[Swing], door_ink: dict[str, np.ndarray]) -> None:
-    """Each door takes the material of the layer that its swing is drawn on."""
+def _add_doors(
+    built: _Built, drawn: dict[Layer, np.ndarray], chosen: dict[Layer, str], swings: list[Swing], check: Check
+) -> None:
+    """From swings, each with the material of the layer that it is drawn on, and from leaves that stand ajar."""
+    shut = merge_collinear(openings.shut_doors(swings, built.pieces, check), 0.1, 0.06, check)
     kinds = np.full(len(shut), "door", object)
-    if len(shut) and set(door_ink) - {"door"}:
+    if len(shut):
         hinges = shapely.STRtree(shapely.points([swing.hinge for swing in swings]))
         arcs = np.array([swings[index].arc[2] for index in hinges.nearest(as_lines(shut))])
-        for material, ink in door_ink.items():
-            kinds[distances(arcs, ink) < 0.01] = material
+        for layer, material in chosen.items():
+            if _is_door(material) and material != "door":
+                kinds[distances(arcs, drawn[layer]) < 0.01] = material
     for material in dict.fromkeys(kinds.tolist()):
         built.add_over(shut[kinds == material], material)
+    breaks, free = openings.gaps(join(built.pieces, check)[0], check)
+    ink = openings.without_swings(_loose_ink(drawn), swings)
+    built.add_under(breaks[free & openings.with_leaf(breaks, ink, check)], "door")
 
 
-def _door_or_window(unsure: np.ndarray, pieces: np.ndarray) -> np.ndarray:
-    """An opening without a swing is a window in an outside wall, and a sliding door in any other."""
+def _door_or_window(
+    unsure: np.ndarray, pieces: np.ndarray, doors: dict[str, np.ndarray], widest_m: float
+) -> np.ndarray:
+    """An opening without a swing is a window in an outside wall, and else a sliding door or a glass partition."""
     building = footprint(pieces[:, :4])
-    across = directions(unsure)[:, ::-1] * (0.6, -0.6)
-    sides = [shapely.contains_xy(building, *(middles(unsure) + side).T) for side in (across, -across)]
-    return np.where(sides[0] & sides[1], "door", "window")
+    across = directions(unsure)[:, ::-1] * (0.7, -0.7)
+    left, right = (shapely.contains_xy(building, *(middles(unsure) + side).T) for side in (across, -across))
+    kinds = np.where(left & right, np.where(lengths(unsure) > widest_m, "glass", "door"), "window").astype(object)
+    for material, ink in doors.items():
+        kinds[openings.spanned(unsure, ink)] = material
+    return kinds
