@@ -75,8 +75,10 @@ def enclosure(walls: tuple[Wall, ...]) -> Enclosure:
     clearance_m = (ndimage.distance_transform_edt(free) * pixel_m).astype(np.float32)
     # Outside is all that a ball can touch which is too large to roll in through a doorway.
     open_air = ndimage.label(clearance_m > _WIDEST_GAP_M / 2)[0]
-    from_air_m = ndimage.distance_transform_edt(open_air != open_air[0, 0]) * pixel_m
-    return Enclosure(grid, from_air_m > _WIDEST_GAP_M / 2, ndimage.label(free)[0], clearance_m)
+    outside = open_air == open_air[0, 0]
+    # Spreading from there through the open reaches into the inner corners of the facade, which the ball misses.
+    outside = ndimage.binary_dilation(outside, iterations=math.ceil(_WIDEST_GAP_M / pixel_m) + 1, mask=free)
+    return Enclosure(grid, ~outside, ndimage.label(free)[0], clearance_m)
 
 
 def inside_building(floor: Floor, points: np.ndarray) -> np.ndarray:

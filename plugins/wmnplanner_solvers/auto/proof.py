@@ -42,7 +42,8 @@ class Proof:
         return choice.violation == 0 and choice.cost <= self._least + 1e-6
 
     def _raise_to(self, bound: float) -> float:
-        self._least = max(self._least, _ceil(bound / self._step) * self._step if self._step else bound)
+        if bound > self._least:
+            self._least = _ceil(bound / self._step) * self._step if self._step else bound
         return self._least
 
     def relax(self, best_cost: Callable[[], float], should_stop: Callable[[], bool]) -> None:

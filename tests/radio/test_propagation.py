@@ -1,0 +1,125 @@
+import math
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.projects import box, make_project, plain_signal, wall
+from wmnplanner.model import Antenna
+from wmnplanner.model.grid import Grid
+from wmnplanner.radio.antennas import pattern_loss_db
+from wmnplanner.radio.link import free_space_loss_db, noise_dbm, rate_mbps
+from wmnplanner.radio.propagation import environment, signal_at_points
+from wmnplanner.radio.transmitters import Mount
+
+coordinate = st.integers(0, 2_000_000).map(lambda count: count / 100_003)
+point = st.tuples(coordinate, coordinate)
+segments = st.lists(st.tuples(point, point).map(lambda ends: wall(*ends)), max_size=6)
+GRID = Grid(4.0, 0, 0, 5, 5)
+
+
+def signal(project, *target, floor="", band=None):
+    return signal_at_points(project, project.plan().devices, floor, np.array([target]), band)[0, 0]
+
+
+@given(segments, point)
+def test_signal_follows_the_formula(walls, source):
+    project = make_project(walls=walls, devices=[{"id": "a", "x": source[0], "y": source[1], "eirp_dbm": 11}])
+    device = project.plan().devices[0]
+    expected = [plain_signal(project, device, target) for target in GRID.centres().tolist()]
+    assert signal_at_points(project, [device], "ground", GRID.centres())[0] == pytest.approx(expected, abs=1e-6)
+    raster = environment(project).gain_on_grid(Mount(0, *source, 2.5), 0, GRID)
+    assert raster.ravel() + 11 == pytest.approx(expected, abs=1e-4)
+
+
+def test_distance_is_at_least_a_metre():
+    project = make_project(devices=[{"id": "a", "x": 0, "y": 0, "height_m": 1}])
+    assert signal(project, 0, 0) == signal(project, 0.9, 0) == 17 - 47
+
+
+@pytest.mark.parametrize(("source_floor", "target_floor"), [(0, 2), (2, 0), (1, 2)])
+def test_a_ray_between_floors_crosses_the_walls_at_its_own_height(source_floor, target_floor):
+    rng = np.random.default_rng(source_floor)
+    lines = rng.uniform(0, 20, (3, 8, 2, 2))
+    floors = [
+        {"id": f"f{i}", "slab_loss_db": 10 + i, "walls": [wall(*ends) for ends in lines[i].tolist()]} for i in range(3)
+    ]
+    where, mount = environment(make_project(floors=floors)), Mount(source_floor, 9.1, 10.2, 2.5)
+    start, expected = np.array([9.1, 10.2, 3 * source_floor + 2.5]), []
+    for target in GRID.centres():
+        stop, walls = np.r_[target, 3 * target_floor + 1], 0
+        for level in range(3):
+            shares = np.sort((np.array([3 * level, 3 * level + 3]) - start[2]) / (stop[2] - start[2])).clip(0, 1)
+            part = shapely.LineString(start[:2] + shares[:, None] * (stop - start)[:2])
+            walls += shapely.crosses(part, shapely.linestrings(lines[level])).sum() if part.length else 0
+        slabs = sum(10 + i for i in range(min(source_floor, target_floor) + 1, max(source_floor, target_floor) + 1))
+        expected.append(-47 - 20 * math.log10(math.dist(start, stop)) - slabs - 3 * walls)
+    assert where.gain_at_points(mount, target_floor, GRID.centres()) == pytest.approx(expected, abs=1e-6)
+    assert where.gain_on_grid(mount, target_floor, GRID).ravel() == pytest.approx(expected, abs=1e-4)
+
+
+@given(point)
+def test_an_attenuating_area_costs_by_the_metre(source):
+    shape = [(3, 3.2), (15, 4), (9, 8.3), (16, 16.9), (4, 13)]
+    area = {"id": "shelves", "kind": "attenuation", "polygon": shape, "loss_db_per_m": {"5": 2}}
+    mount = Mount(0, *source, 1.0)
+    lost = environment(make_project()).gain_at_points(mount, 0, GRID.centres())
+    lost -= environment(make_project(areas=[area])).gain_at_points(mount, 0, GRID.centres())
+    inside = [
+        shapely.LineString([source, target]).intersection(shapely.Polygon(shape)).length for target in GRID.centres()
+    ]
+    assert lost == pytest.approx(2 * np.array(inside), abs=1e-5)
+
+
+def test_each_further_wall_can_count_less():
+    walls, devices = [wall((x, -1), (x, 1)) for x in (1, 2, 3)], [{"id": "a", "x": 0, "y": 0}]
+    law = {"reference_loss_db": 47, "further_wall_factor": 0.5}
+    project = make_project(walls=walls, devices=devices, settings={"propagation": law})
+    assert signal(make_project(devices=devices), 4, 0) - signal(project, 4, 0) == pytest.approx(3 + 1.5 + 0.75)
+
+
+def test_another_band_has_its_own_power_and_free_space_loss():
+    model = {"id": "ap", "radios": [{"band": "2.4", "eirp_dbm": 14}, {"band": "5"}]}
+    project = make_project(models=[model], devices=[{"id": "a", "x": 0, "y": 0}])
+    assert signal(project, 9, 0, band="2.4") - signal(project, 9, 0) == pytest.approx(20 * math.log10(5.5 / 2.44) - 3)
+    assert signal(project, 9, 0, band="6") == -math.inf
+    assert free_space_loss_db("2.4") == pytest.approx(40.05 + 20 * math.log10(2.44 / 2.4), abs=0.01)
+
+
+def test_range_shrinks_at_each_wall():
+    walls = [wall((2, -9), (2, 9), material="heavy"), wall((3, -9), (3, 9)), wall((-9, -1), (1, -1), material="opaque")]
+    where, mount = environment(make_project(walls=walls)), Mount(0, 0, 0, 2.5)
+    points = np.array([(7.5, 0), (7.6, 0), (0, 20), (0, 20.1), (0, -1.1), (-20, 20)])
+    assert where.in_range_at_points(mount, 20, "circle", points).tolist() == [True, False, True, False, False, False]
+    assert where.in_range_at_points(mount, 20, "square", points)[-1]
+    grid = Grid.covering((-21, -21, 21, 21), 1.0)
+    assert np.array_equal(
+        where.in_range_on_grid(mount, 20, "circle", grid).ravel(),
+        where.in_range_at_points(mount, 20, "circle", grid.centres()),
+    )
+
+
+def test_no_cell_beyond_the_radius_has_the_gain():
+    where = environment(make_project(floors=[{"id": "a"}, {"id": "b"}], zones=[box(0, 0, 1, 1)]))
+    mount = Mount(0, 0, 0, 2.5)
+    radius_m = where.radius_m(mount, 1, -84)
+    assert where.gain_at_points(mount, 1, np.array([(radius_m, 0)])) == pytest.approx(-84)
+    assert where.radius_m(mount, 1, -60) < 0
+
+
+def test_antenna_points_clockwise_from_up_and_tilts():
+    panel = Antenna(horizontal_beam_deg=60, vertical_beam_deg=60, front_to_back_db=20)
+    east, north = np.array([1, math.cos(math.radians(30)), -1]), np.array([0, 0.5, 0])
+    assert pattern_loss_db(panel, 90, 0, east, north, 0) == pytest.approx([0, 3, 20])
+    assert pattern_loss_db(panel, 90, -45, east[:1], north[:1], -1) == pytest.approx([0])
+    measured = Antenna(horizontal_db=(0, 4, 30, 8), vertical_db=(0, 10, 30, 20))
+    assert pattern_loss_db(measured, 0, 0, np.array([1.0, -1]), np.zeros(2), 0) == pytest.approx([4, 8])
+    assert pattern_loss_db(measured, 0, 0, np.zeros(1), np.ones(1), -1) == pytest.approx([5])
+
+
+def test_published_noise_and_rates():
+    assert [round(noise_dbm(width, 7)) for width in (20, 40, 80, 160)] == [-94, -91, -88, -85]
+    assert rate_mbps(np.array([3.9, 4, 21.5, 60]), 20) == pytest.approx([0, 8.6, 77.4, 143.4], abs=0.05)
+    assert rate_mbps(np.array([34]), 160, 2) == pytest.approx([2402], abs=0.1)
