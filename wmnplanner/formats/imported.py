@@ -6,11 +6,17 @@ input, and calls `feedback.raise_if_cancelled()` often.
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from wmnplanner.model import InputError, Project
 from wmnplanner.model.errors import unknown_name
 from wmnplanner.model.grid import Bounds
 from wmnplanner.model.units import METRES_PER_UNIT
 
+UNIT_NAMES = {
+    "mm": "millimetres", "cm": "centimetres", "dm": "decimetres", "m": "metres",
+    "km": "kilometres", "in": "inches", "ft": "feet", "yd": "yards",
+}  # fmt: skip
 BY_THICKNESS = "by thickness"
 DOOR_OR_WINDOW = "door or window"
 """What a layer can be imported as, beside the materials: for these, each wall's shape and place decide."""
@@ -55,6 +61,8 @@ class SourceLayer:
     material: str | None
     """What it was imported as; None if it was not taken as walls."""
     colour: str | None = None
+    segments: np.ndarray | None = field(default=None, compare=False, repr=False)
+    """Where its lines lie on the sheet, as rows of x0, y0, x1, y1 in metres, for a preview to point them out."""
 
 
 @dataclass(frozen=True, kw_only=True)

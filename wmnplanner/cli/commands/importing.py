@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from wmnplanner.cli.console import progress_bar, say, show, show_table
+from wmnplanner.cli.options import check_writable
 from wmnplanner.model import InputError
 
 
@@ -42,15 +43,28 @@ def import_command(
             show_default=False,
         ),
     ] = None,
+    into: Annotated[
+        Path | None, typer.Option(metavar="PROJECT", help="Add to a copy of this project, as new floors on top.")
+    ] = None,
+    onto: Annotated[str | None, typer.Option(metavar="FLOOR", help="With --into: add to this floor instead.")] = None,
+    replace_walls: Annotated[
+        bool, typer.Option("--replace-walls", help="With --onto: remove the floor's walls first.")
+    ] = False,
 ) -> None:
     """Make a project of a drawing, picture, map or another planner's file."""
+    from wmnplanner.formats import merging
+    from wmnplanner.formats.files import blaming
     from wmnplanner.formats.imported import ImportOptions
-    from wmnplanner.formats.importing import import_file
-    from wmnplanner.formats.project_file import save_project
+    from wmnplanner.formats.importing import Source, require_walls
+    from wmnplanner.formats.project_file import load_project, save_project
     from wmnplanner.solving.interface import Feedback
 
     if output is None and not list_layers:
         raise InputError("say where to save the project, as in -o office.wmn")
+    if (onto is not None and into is None) or (replace_walls and onto is None):
+        raise InputError("--onto needs --into PROJECT, and --replace-walls needs --onto FLOOR")
+    check_writable(output, reading=file)
+    base = load_project(into) if into else None
     options = ImportOptions(
         units=units,
         scale=scale,
@@ -61,11 +75,18 @@ def import_command(
         split_floors=split_floors,
     )
     with progress_bar() as on_progress:
-        found = import_file(file, options, Feedback(on_progress=on_progress))
+        found = Source(file).read(options, Feedback(on_progress=on_progress))
     if list_layers:
         show_table(("Layer", "Lines", "Imported as"), [(it.name, it.count, it.material or "-") for it in found.layers])
     if output is not None:
-        save_project(found.project, output)
+        with blaming(file):
+            require_walls(found)
+            project = found.project
+            if base and onto is not None:
+                project = merging.add_to_floor(base, project, onto, replace_walls=replace_walls)
+            elif base:
+                project = merging.add_floors(base, project)
+        save_project(project, output)
     for line in (*found.notes, *(f"Skipped: {line}" for line in found.skipped)):
         say(line)
     if output is not None:

@@ -60,15 +60,22 @@ def convert(sketch: Sketch, path: Path, options: ImportOptions, feedback: Feedba
         floors = [Floor(id="Ground", drawing=source.replace(lines=backdrop(all_lines)))]
 
     if unused := [layer.name for layer in sketch.layers if layer not in chosen]:
-        skipped.append(f"Not taken as walls: {listed(unused)}.")
+        skipped.append(f"Layers that are not walls ({listed(unused)}).")
     if sketch.left_out:
-        skipped.append(f"Not drawn: {listed([f'{what} ({n:,})' for what, n in sketch.left_out.most_common()])}.")
+        kinds_left = listed([f"{what} ({count:,})" for what, count in sketch.left_out.most_common()])
+        skipped.append(f"{kinds_left[0].upper()}{kinds_left[1:]}.")
     return Imported(
         project=project.replace(floors=tuple(floors)),
         notes=notes,
         skipped=skipped,
         layers=[
-            SourceLayer(name=layer.name, count=len(layer.lines), material=chosen.get(layer), colour=layer.colour)
+            SourceLayer(
+                name=layer.name,
+                count=len(layer.lines),
+                material=chosen.get(layer),
+                colour=layer.colour,
+                segments=drawn.get(layer),
+            )
             for layer in sorted(sketch.layers, key=lambda layer: (layer not in chosen, layer.name.casefold()))
         ],
         pages=sketch.pages,

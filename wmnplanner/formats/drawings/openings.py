@@ -119,9 +119,9 @@ def gaps(walls: np.ndarray, check: Check) -> tuple[np.ndarray, np.ndarray]:
     return breaks[keep], free[np.concatenate(rays_used)][keep]
 
 
-def spanned(breaks: np.ndarray, ink: np.ndarray) -> np.ndarray:
+def spanned(breaks: np.ndarray, ink: np.ndarray, slack_m: float = 0.2) -> np.ndarray:
     """Whether `ink` reaches both sides of each break."""
-    reach = breaks[:, 4] / 2 + 0.2
+    reach = breaks[:, 4] / 2 + slack_m
     return (distances(breaks[:, :2], ink) < reach) & (distances(breaks[:, 2:4], ink) < reach)
 
 

@@ -12,10 +12,6 @@ from wmnplanner.formats.drawings.segments import Check, cross, directions, lengt
 from wmnplanner.formats.drawings.swings import Swing
 from wmnplanner.model.units import METRES_PER_UNIT
 
-UNIT_NAMES = {
-    "mm": "millimetres", "cm": "centimetres", "dm": "decimetres", "m": "metres",
-    "km": "kilometres", "in": "inches", "ft": "feet", "yd": "yards",
-}  # fmt: skip
 _RARITY = {"mm": 0.0, "cm": 0.0, "m": 0.0, "in": 0.3, "ft": 1.0, "dm": 3.5, "yd": 6.0, "km": 9.0}
 _HEADER_TRUST = 2.5
 _PROBES = 300

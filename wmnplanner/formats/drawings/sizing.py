@@ -8,7 +8,7 @@ from wmnplanner.formats.drawings.lettering import outlined_numbers
 from wmnplanner.formats.drawings.segments import Check, explode
 from wmnplanner.formats.drawings.sketch import Layer, Sketch, gather
 from wmnplanner.formats.drawings.swings import Swing
-from wmnplanner.formats.imported import ImportOptions
+from wmnplanner.formats.imported import UNIT_NAMES, ImportOptions
 from wmnplanner.model.units import METRES_PER_UNIT
 
 _BELIEVABLE = 5.0
@@ -32,7 +32,7 @@ class Sizing:
         if options.scale:
             return Scale(options.scale, True, f"One unit of the drawing is {options.scale:.6g} m, as given.")
         if options.units:
-            return Scale(METRES_PER_UNIT[options.units], True, f"Read in {scale.UNIT_NAMES[options.units]}, as given.")
+            return Scale(METRES_PER_UNIT[options.units], True, f"Read in {UNIT_NAMES[options.units]}, as given.")
         clues = scale.gather_clues(explode(gather([layer.lines for layer in walls])), self._swings, self._check)
         return self._of_page(clues) if self._sketch.is_page else self._of_model(clues)
 
@@ -42,10 +42,10 @@ class Sizing:
         if unit is None:
             note = "The drawing is in no usual unit, so its scale is a guess from its walls and doors: check the size."
             return Scale(scale.best_fit(clues), False, note)
-        note = f"The drawing is in {scale.UNIT_NAMES[unit]}"
+        note = f"The drawing is in {UNIT_NAMES[unit]}"
         if unit != declared:
             note += ", to judge by its walls and doors"
-            note += f" (its header says {scale.UNIT_NAMES[declared]})" if declared else ""
+            note += f" (its header says {UNIT_NAMES[declared]})" if declared else ""
         return Scale(METRES_PER_UNIT[unit], sure, note + ("." if sure else "; check the size."))
 
     @cached_property

@@ -81,8 +81,10 @@ def build_walls(
     _add_doors(built, drawn, chosen, swings, check)
     for material in sorted(ink.keys() - mixed - {"window", *solid}):
         breaks, free = openings.gaps(join(built.pieces, check)[0], check)
-        filled = free | openings.along_walls(breaks, as_pieces(ink[material][lengths(ink[material]) > 0.3]), check)
-        built.add_under(breaks[filled & openings.spanned(breaks, ink[material])], material)
+        own = ink[material]
+        filled = openings.along_walls(breaks, as_pieces(own[lengths(own) > 0.3]), check)
+        found = (free & openings.spanned(breaks, own)) | (filled & openings.spanned(breaks, own, 0.5))
+        built.add_under(breaks[found], material)
 
     keep = ~(is_furniture(built.pieces) & np.isin(built.materials, list(mixed)))
     pieces, source = join(built.pieces[keep], check)

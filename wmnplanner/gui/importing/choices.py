@@ -1,0 +1,203 @@
+"""The choices beside the preview: page, size, crop, floors and layers."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
+
+from wmnplanner.formats.imported import UNIT_NAMES, Imported, ImportOptions
+from wmnplanner.gui.forms.editors import Choice
+from wmnplanner.gui.importing.layer_list import LayerList
+from wmnplanner.gui.widgets import button, label, restyle, sentence
+from wmnplanner.model import InputError, Project, Settings
+from wmnplanner.model.geometry import floor_bounds
+from wmnplanner.model.grid import Bounds
+from wmnplanner.model.units import METRES_PER_UNIT, format_length, parse_length, to_display
+
+_POINT_M = 0.0254 / 72
+_RATIOS = (20, 24, 48, 50, 75, 96, 100, 125, 192, 200, 250, 500)
+_FOUND, _TYPED = "found", "typed"
+
+
+def size_of(project: Project) -> tuple[float, float] | None:
+    """Of all that is drawn, or else of the picture."""
+    if boxes := [box for floor in project.floors if (box := floor_bounds(floor))]:
+        width, height = np.ptp(np.reshape(boxes, (-1, 2)), axis=0).tolist()
+        return width, height
+    picture = project.floors[0].picture
+    return (picture.width_px * picture.m_per_px, picture.height_px * picture.m_per_px) if picture else None
+
+
+class Choices(QWidget):
+    changed = Signal()
+    measure_asked = Signal()
+    crop_asked = Signal()
+    complained = Signal(str)
+
+    def __init__(self, kind: str, settings: Settings) -> None:
+        super().__init__()
+        self._kind, self._settings = kind, settings
+        self._layers: dict[str, str] | None = None
+        self._typed_scale: float | None = None
+        self._found_unit_m = self._unit_m = 1.0
+        self._known_length = 0.0
+        self._crop: Bounds | None = None
+        """Like `_known_length`, in the file's units, which a change of scale leaves alone."""
+
+        self.page = QSpinBox(minimum=1, maximum=1, keyboardTracking=False)
+        self.size_shown = label(role="figure")
+        self.doubt = label("This size is a guess. Measure something whose length you know.", "warn", wrap=True)
+        self.unit = Choice(self._units())
+        self.length, self.length_label = QLineEdit(), label("True width")
+        self.length.setAccessibleName("True length")
+        self.measure = button("Measure", self.measure_asked.emit, icon="mdi6.ruler")
+        self.measure.setToolTip("Click both ends of something in the preview, then type its true length")
+        self.trace = QCheckBox("Find the walls in the picture")
+        self.floors = Choice({None: "As found", True: "One for each plan", False: "Whole sheet as one floor"})
+        self.crop = button("Crop", self.crop_asked.emit, icon="mdi6.crop")
+        self.uncrop = button("Undo crop", lambda: self.set_crop(None), "link")
+        self.layers = LayerList()
+
+        self._length_row, self._crop_row = _row(self.length, self.measure), _row(self.crop, self.uncrop)
+        self._form = form = QFormLayout()
+        form.addRow("Page", self.page)
+        form.addRow("Size", self.size_shown)
+        form.addRow(self.doubt)
+        form.addRow("Unit" if kind == "dxf" else "Scale", self.unit)
+        form.addRow(self.length_label, self._length_row)
+        form.addRow("Floors", self.floors)
+        form.addRow("Area", self._crop_row)
+        form.addRow(self.trace)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addLayout(form)
+        column.addWidget(self.layers, 100)
+        column.addStretch(1)
+        self._show_rows(None)
+
+        self.page.valueChanged.connect(self._turn_page)
+        for signal in (self.unit.edited, self.floors.edited, self.trace.toggled):
+            signal.connect(lambda *_: self.changed.emit())
+        self.layers.edited.connect(self._choose_layers)
+        self.length.editingFinished.connect(self._take_length)
+
+    def _units(self) -> dict[object, str]:
+        known: dict[object, str] = {}
+        if self._kind == "pdf":
+            known = {ratio * _POINT_M: f"1:{ratio}" for ratio in _RATIOS}
+        elif self._kind in ("dxf", "svg"):
+            known = {unit: name.capitalize() for unit, name in UNIT_NAMES.items()}
+        typed = {_TYPED: "From the length typed"} if self._typed_scale else {}
+        return {_FOUND: self._found_text(), **typed, **known}
+
+    def _found_text(self) -> str:
+        if self._kind == "pdf" and self._found_unit_m != 1:
+            return f"As found: 1:{round(self._found_unit_m / _POINT_M, 1):g}"
+        name = next((UNIT_NAMES[unit] for unit, metres in METRES_PER_UNIT.items() if metres == self._found_unit_m), "")
+        return f"As found: {name}" if name and self.size_shown.text() else "As found"
+
+    def options(self) -> ImportOptions:
+        unit = self.unit.get()
+        units = unit if unit in METRES_PER_UNIT else None
+        scale = self._typed_scale if unit == _TYPED else unit if isinstance(unit, float) else None
+        unit_m = METRES_PER_UNIT[units] if units else scale or self._found_unit_m
+        return ImportOptions(
+            units=units,
+            scale=scale,
+            trace_walls=self.trace.isChecked(),
+            page=self.page.value(),
+            layers=self._layers,
+            crop=self._crop and _times(self._crop, unit_m),
+            split_floors=self.floors.get(),
+        )
+
+    def whole_sheet(self) -> ImportOptions:
+        """The options that show everything where it is drawn, to choose a crop from."""
+        return replace(self.options(), crop=None, split_floors=False)
+
+    def present(self, found: Imported) -> None:
+        self._unit_m = found.unit_m or 1.0
+        if self.unit.get() == _FOUND:
+            self._found_unit_m = self._unit_m
+        self.page.setMaximum(found.pages)
+        self.page.setSuffix(f" of {found.pages}")
+        width, height = size_of(found.project) or (0, 0)
+        shown = f"{to_display(width, self._settings):,.1f} × {format_length(height, self._settings)}"
+        self.size_shown.setText(shown if width or height else "No walls")
+        self.unit.setItemText(0, self._found_text())
+        self.length_label.setText("True width")
+        self._offer_length(width)
+        self.layers.present(found.layers, [material.id for material in found.project.materials])
+        self._show_rows(found)
+
+    def _show_rows(self, found: Imported | None) -> None:
+        first = found.project.floors[0] if found else None
+        drawing = bool(first and first.drawing and self._kind in ("dxf", "pdf", "svg"))
+        picture = bool(first and first.picture and self._kind in ("picture", "pdf"))
+        guess = bool(found and first and (not found.scale_is_sure or (first.picture and not first.picture.scaled)))
+        for row, shown in (
+            (self.page, bool(found and found.pages > 1)),
+            (self.size_shown, found is not None),
+            (self.doubt, guess and (drawing or picture)),
+            # With the wrong unit a drawing may fail altogether, so that choice is there from the start.
+            (self.unit, self._kind in ("dxf", "pdf", "svg")),
+            (self._length_row, drawing or picture),
+            (self.floors, drawing),
+            (self._crop_row, drawing),
+            (self.trace, picture),
+        ):
+            self._form.setRowVisible(row, shown)
+        self.uncrop.setVisible(self._crop is not None)
+        self.layers.setVisible(bool(found and found.layers))
+
+    def _offer_length(self, length_m: float) -> None:
+        self._known_length = length_m / self._unit_m
+        self.length.setText(format_length(length_m, self._settings, 2).replace(",", "") if length_m else "")
+        self.length.setEnabled(length_m > 0)
+        restyle(self.length, invalid=False)
+
+    def set_measured(self, length_m: float) -> None:
+        self.length_label.setText("True length")
+        self._offer_length(length_m)
+        self.length.setFocus()
+        self.length.selectAll()
+
+    def _take_length(self) -> None:
+        if not self.length.isModified() or not self._known_length:
+            return
+        self.length.setModified(False)
+        try:
+            scale = ImportOptions(scale=parse_length(self.length.text(), self._settings) / self._known_length).scale
+        except InputError as error:
+            restyle(self.length, invalid=True)
+            self.complained.emit(sentence(str(error)))
+            return
+        self._typed_scale = scale
+        self.unit.offer(self._units())
+        self.unit.put(_TYPED)
+
+    def set_crop(self, box_m: Bounds | None) -> None:
+        self._crop = box_m and _times(box_m, 1 / self._unit_m)
+        self.changed.emit()
+
+    def _choose_layers(self) -> None:
+        self._layers = self.layers.chosen()
+        self.changed.emit()
+
+    def _turn_page(self) -> None:
+        self._layers = self._crop = None
+        self.changed.emit()
+
+
+def _times(box: Bounds, factor: float) -> Bounds:
+    return box[0] * factor, box[1] * factor, box[2] * factor, box[3] * factor
+
+
+def _row(*widgets: QWidget) -> QWidget:
+    holder = QWidget()
+    row = QHBoxLayout(holder)
+    row.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        row.addWidget(widget)
+    return holder

@@ -1,0 +1,219 @@
+"""Preview a file as it would be imported, change the choices, and bring it in."""
+
+import math
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QProgressBar, QPushButton, QVBoxLayout
+
+from wmnplanner.formats import merging
+from wmnplanner.formats.imported import Imported, ImportOptions
+from wmnplanner.formats.importing import Source, require_walls
+from wmnplanner.gui.canvas.screen import Screen
+from wmnplanner.gui.canvas.view import CanvasView
+from wmnplanner.gui.document import Document
+from wmnplanner.gui.forms.dialog import FormDialog
+from wmnplanner.gui.forms.editors import Choice
+from wmnplanner.gui.host import Host
+from wmnplanner.gui.importing.choices import Choices
+from wmnplanner.gui.tasks import Worker
+from wmnplanner.gui.widgets import label, sentence
+from wmnplanner.model import InputError, Point
+from wmnplanner.model.editing.floors import without_unused_images
+from wmnplanner.model.editing.shapes import Outline, line_outline
+
+_HIGHLIGHT = "#e6399b"
+_MOST_HIGHLIGHTED = 100_000
+
+
+class ImportDialog(FormDialog):
+    """With `into`, it offers first to add to the open project."""
+
+    def __init__(self, host: Host, path: Path, *, into: bool = False) -> None:
+        source = Source(path)
+        super().__init__(f"Import {path.name}", host.widget, "Import")
+        self.setWindowModality(Qt.WindowModality.WindowModal)
+        self._host, self._source, self._into = host, source, into
+        self._cropping = self._offered = False
+        self.found: Imported | None = None
+        """What the present choices give; None while that is being worked out, or if it failed."""
+
+        self.preview = CanvasView(Document(parent=self), read_only=True)
+        self.preview.strip.kind.hide()
+        self.preview.strip.band.hide()
+        self.preview.strip.floor.setFixedWidth(170)
+        self._highlight = self.preview.add_layer("Chosen layer", self._paint_chosen_layer)
+        self.choices = Choices(source.kind, host.document.project.settings)
+        self.choices.setFixedWidth(370)
+        self.report = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.report.setAccessibleName("What was found and skipped")
+        self.report.setFixedHeight(10 * self.fontMetrics().lineSpacing())
+        self.destination = Choice({"new": "As a new project"})
+        self.destination.setAccessibleName("Where to import")
+        self.destination.setMinimumWidth(240)
+        self.progress, self.step = QProgressBar(textVisible=False, maximum=100), label(role="muted")
+        self.progress.setFixedWidth(120)
+        self.import_button = next(b for b in self.buttons.buttons() if isinstance(b, QPushButton) and b.isDefault())
+        self._lay_out()
+
+        self._worker = Worker(self)
+        self._worker.progressed.connect(self._show_progress)
+        self._worker.succeeded.connect(self._arrive)
+        self._worker.failed.connect(self._fail)
+        self.finished.connect(lambda _: self._worker.cancel())
+        self.choices.changed.connect(self._refresh)
+        self.choices.complained.connect(self.complaint.setText)
+        self.choices.measure_asked.connect(self._measure)
+        self.choices.crop_asked.connect(self._show_sheet)
+        self.choices.layers.itemSelectionChanged.connect(lambda: self._highlight.update())
+        self.preview.tool_changed.connect(self._leave_crop, Qt.ConnectionType.QueuedConnection)
+        self._refresh()
+
+    def _lay_out(self) -> None:
+        left, row = QVBoxLayout(), QHBoxLayout()
+        left.addWidget(self.preview, 1)
+        left.addWidget(self.report)
+        row.setSpacing(12)
+        row.addLayout(left, 1)
+        row.addWidget(self.choices)
+        self.body.addLayout(row)
+        self.foot.insertWidget(0, self.progress)
+        self.foot.insertWidget(1, self.step)
+        self.foot.insertWidget(3, self.destination)
+        room = self._host.widget.size()
+        self.resize(min(max(room.width() - 120, 860), 1500), min(max(room.height() - 90, 560), 950))
+
+    # Working out the preview.
+
+    def _refresh(self) -> None:
+        self._cropping = False
+        self.preview.use_tool("select")
+        self._start(self.choices.options())
+
+    def _start(self, options: ImportOptions) -> None:
+        self.found, source = None, self._source
+        self.complaint.clear()
+        self.import_button.setEnabled(False)
+        self._show_progress(0, f"Reading {source.path.name}")
+        self._worker.start(lambda feedback: source.read(options, feedback))
+
+    def _show_progress(self, fraction: float | None, message: str) -> None:
+        self.progress.setMaximum(0 if fraction is None else 100)
+        self.progress.setValue(round(100 * (fraction or 0)))
+        self.progress.show()
+        self.step.setText(message and f"{message}…")
+
+    def _rest(self) -> None:
+        self.progress.hide()
+        self.step.clear()
+
+    def _fail(self, message: str) -> None:
+        self._rest()
+        self._cropping = False
+        self.complaint.setText(sentence(message))
+
+    def _arrive(self, found: Imported) -> None:
+        self._rest()
+        self._show(found)
+        if self._cropping:
+            hints = ["Click one corner of the plan to keep.", "Click the opposite corner."]
+            self.preview.pick_points("Crop", hints, self._crop, figure="box")
+            return
+        self.choices.present(found)
+        self.report.setPlainText("\n".join([*found.notes, *(f"Skipped: {line}" for line in found.skipped)]))
+        self._offer_destinations(found)
+        try:
+            require_walls(found)
+        except InputError:
+            self.complaint.setText("No walls were found. Tick their layers, or import the drawing to trace over.")
+        self.found = found
+        self.import_button.setEnabled(True)
+        self._highlight.update()
+
+    def _show(self, found: Imported) -> None:
+        """Keep the user's view, unless the drawing has moved from under it."""
+        document, viewport = self.preview.document, self.preview.viewport
+        camera, floor_id, zoomed = viewport.camera, document.floor.id, viewport.fitted is None
+        before, after = document.project.floors[0].drawing, found.project.floors[0].drawing
+        document.open(found.project)
+        if any(floor.id == floor_id for floor in found.project.floors):
+            document.show_floor(floor_id)
+        if zoomed and not self._cropping and before and after and before.unit_m == after.unit_m:
+            viewport.look_at(camera.centre, camera.m_per_px)
+
+    def _offer_destinations(self, found: Imported) -> None:
+        floor, single = self._host.document.floor, len(found.project.floors) == 1
+        offered = {"new": "As a new project", "floors": "As a new floor" if single else "As new floors"}
+        if single:
+            offered["onto"] = f"Onto floor “{floor.id}”"
+        if single and floor.walls and found.project.floors[0].walls:
+            offered["replace"] = f"In place of the walls of “{floor.id}”"
+        first = "new" if not self._into else "onto" if single and not floor.walls else "floors"
+        wanted = self.destination.get() if self._offered else first
+        self.destination.offer(offered)
+        self.destination.put(wanted if wanted in offered else "floors")
+        self._offered = True
+
+    def _paint_chosen_layer(self, screen: Screen) -> None:
+        names, drawing = (
+            {row.text(0) for row in self.choices.layers.selectedItems()},
+            self.preview.document.floor.drawing,
+        )
+        for layer in self.found.layers if self.found and drawing else ():
+            if drawing and layer.name in names and layer.segments is not None:
+                screen.lines(layer.segments[:_MOST_HIGHLIGHTED] + drawing.offset * 2, _HIGHLIGHT, 2)
+
+    # Picking in the preview.
+
+    def _measure(self) -> None:
+        drawing = self.preview.document.floor.drawing
+        targets: list[Outline] = [line_outline(drawing.lines)] if drawing else []
+        self.preview.pick_points(
+            "Measure",
+            ["Click one end of something whose length you know.", "Click its other end."],
+            lambda points: self.choices.set_measured(math.dist(*points)),
+            targets=lambda _: targets,
+        )
+
+    def _show_sheet(self) -> None:
+        self._cropping = True
+        self._start(self.choices.whole_sheet())
+
+    def _crop(self, corners: list[Point]) -> None:
+        (left, right), (bottom, top) = (sorted(values) for values in zip(*corners, strict=True))
+        if left < right and bottom < top:
+            self.preview.fit()
+            self.choices.set_crop((left, bottom, right, top))
+
+    def _leave_crop(self) -> None:
+        if self._cropping and not self._worker.busy and self.preview.tool is self.preview.tools["select"]:
+            self._refresh()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Enter in a field applies that field, and must not also import what has not been seen yet.
+        typing = self.choices.length.hasFocus() or self.choices.page.hasFocus()
+        if not (typing and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)):
+            super().keyPressEvent(event)
+
+    # Bringing it in.
+
+    def accept(self) -> None:
+        if self.found is None:
+            return
+        if self.destination.get() != "new":
+            super().accept()
+        elif self._host.open_project(self.found.project, self.found.notes):
+            self.done(self.DialogCode.Accepted)
+
+    def commit(self) -> None:
+        assert self.found is not None
+        document, way, incoming = self._host.document, self.destination.get(), self.found.project
+        project, floor_id = document.committed, document.floor.id
+        if way == "floors":
+            merged = merging.add_floors(project, incoming)
+            floor_id = merged.floors[len(project.floors)].id
+        else:
+            merged = merging.add_to_floor(project, incoming, floor_id, replace_walls=way == "replace")
+        document.edit(f"Import {self._source.path.name}", without_unused_images(merged), floor_id=floor_id)
+        self._host.notify(f"Imported {self._source.path.name}.")
