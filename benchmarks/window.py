@@ -46,7 +46,11 @@ main([])
 def opening_s(code: str) -> float:
     """From the start of the process to its first painted window."""
     started = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
+    # Warm means with compiled modules, even where the environment turns them off.
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": os.environ["WMNPLANNER_HOME"]}
+    with subprocess.Popen(
+        [sys.executable, "-c", code], env=env, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as child:
         if not (child.stdout and child.stdout.readline()):
             raise SystemExit("the window did not open")
         return time.perf_counter() - started
@@ -148,7 +152,7 @@ def main() -> None:
         if options.cold:
             os.environ["NUMBA_CACHE_DIR"] = scratch
         if not options.solver:
-            pairs = [(opening_s(_OURS), opening_s(_BARE)) for _ in range(5)]
+            pairs = [(opening_s(_OURS), opening_s(_BARE)) for _ in range(6)][1:]
             ours, bare = map(statistics.median, zip(*pairs, strict=True))
             print(f"opens in {ours:.2f} s, {ours / bare:.1f} times a bare window's {bare:.2f} s (medians of 5)")
         run_solvers(options)

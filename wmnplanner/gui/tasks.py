@@ -13,6 +13,10 @@ from wmnplanner.solving.interface import Feedback
 
 log = logging.getLogger(__name__)
 
+may_work = threading.Event()
+"""Cleared until the window is first painted, which would otherwise share the interpreter with loading kernels."""
+may_work.set()
+
 
 class Worker(QObject):
     """Runs one function at a time. A new one cancels the old, whose answer then never arrives."""
@@ -46,6 +50,7 @@ class Worker(QObject):
         self._current = None
 
     def _run(self, work: Callable[[Feedback], Any], feedback: Feedback) -> None:
+        may_work.wait()
         try:
             self._post(feedback, "succeeded", (work(feedback),))
         except Cancelled:

@@ -107,6 +107,7 @@ class MainWindow(QMainWindow):
         position.setContentsMargins(0, 0, 8, 0)
         self.canvas.hint.connect(hint.setText)
         self.canvas.hovered.connect(position.setText)
+        self.canvas.tool.announce()
         self.activity = Activity()
         self.activity.failed.connect(self.show_error)
         bar = self.statusBar()

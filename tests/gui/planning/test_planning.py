@@ -51,7 +51,7 @@ def ui(script, window, qtbot):
 @pytest.fixture
 def solved(ui, script, qtbot):
     ui.press()
-    script.finish(1, 2, 3, lower_bound=250, gap=1 / 6, notes=["A note <b>as text</b>."])
+    script.finish(1, 2, 3, lower_bound=250, gap=1 / 6)
     ui.idle()
     ui.assessed()
     ui.window.grab()  # A plot finds its range as it is painted.
@@ -276,11 +276,17 @@ def test_results_print_the_assessment(solved, qtbot):
     assert f"channel {truth.devices[0].radios[-1].channel}" in text["devices"]
     assert "3 ports, 46 W" in text["cables"]
     assert truth.zones[0].checks[0].requirement in text["zones"]
-    for words in ("€250", "16.7%", "&lt;b&gt;as text"):
+    for words in ("below 250", "at most 16.7%"):
         assert words in text["solver"]
     click_point(qtbot, solved, 0)
     qtbot.waitUntil(lambda: "Does not meet" in results.verdict.text())
     assert "Hall" in results.findings.text()
+
+
+def test_notes_stay_text(ui, script, qtbot):
+    ui.press()
+    script.finish(1, notes=["<b>Mind</b> the gap."])
+    qtbot.waitUntil(lambda: "&lt;b&gt;Mind" in ui.results.sections["solver"].text.text())
 
 
 def test_the_solvers_view_follows_the_plan(solved, qtbot):

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QVBoxLayout, QWidget
 
 from wmnplanner.gui import theme
 from wmnplanner.gui.host import Host
+from wmnplanner.gui.planning.session import Session
 from wmnplanner.gui.widgets import label
 from wmnplanner.model import LAYERS, Project
 
@@ -35,9 +36,9 @@ def next_step(project: Project) -> str:
 
 
 class NextStep(QFrame):
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: Host, session: Session) -> None:
         super().__init__()
-        self._document = host.document
+        self._document, self._session = host.document, session
         self.setProperty("role", "tip")
         self.text = label(wrap=True)
         column = QVBoxLayout(self)
@@ -45,11 +46,12 @@ class NextStep(QFrame):
         column.addWidget(label("Next", "heading"))
         column.addWidget(self.text)
         host.document.changed.connect(self._refresh)
+        session.state_changed.connect(self._refresh)
         self.text.setText(next_step(self._document.committed))
 
     def _refresh(self) -> None:
         self.text.setText(next_step(self._document.committed))
-        self.setVisible(bool(self.text.text()))
+        self.setVisible(bool(self.text.text()) and not self._session.running)
 
 
 class EmptyCanvas(QWidget):

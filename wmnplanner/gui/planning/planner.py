@@ -52,7 +52,7 @@ class Planner(QWidget):
         self.broken = label("\n".join(failures), "warn", wrap=True)
         self.broken.setMinimumWidth(1)
         self.convergence = Convergence(session)
-        self.next_step = NextStep(host)
+        self.next_step = NextStep(host, session)
 
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)

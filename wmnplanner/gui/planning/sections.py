@@ -20,7 +20,7 @@ def _tint(text: str, role: str) -> str:
 def _row(name: str, figure: str = "", details: Iterable[str] = ()) -> str:
     """All three are markup already."""
     below = "".join(f"<tr><td colspan=2>{detail}</td></tr>" for detail in details)
-    top = "style='padding-top:5px'"
+    top = f"style='padding-top:{8 if below else 4}px'"
     return f"<tr><td {top}>{name}</td><td {top} align=right><nobr>{figure}</nobr></td></tr>{below}"
 
 
@@ -28,6 +28,10 @@ def _table(rows: Sequence[str], total: int | None = None) -> str:
     more = (len(rows) if total is None else total) - MOST_ROWS
     rest = _row(_tint(f"…and {more:,} more, which the report lists.", "muted")) if more > 0 else ""
     return f"<table width='100%' cellspacing=0>{''.join(rows[:MOST_ROWS])}{rest}</table>" if rows else ""
+
+
+def _marked(sign: str, text: str) -> str:
+    return f"<table cellspacing=0 style='margin-top:2px'><tr><td width=16>{sign}</td><td>{text}</td></tr></table>"
 
 
 def _paragraphs(lines: Iterable[str]) -> str:
@@ -38,8 +42,8 @@ def findings(assessment: Assessment, most: int = 8) -> str:
     rows = []
     for sentences, sign, role in ((assessment.failures, "✕", "bad"), (assessment.warnings, "!", "warn")):
         shown = [*sentences[:most], *([f"…and {len(sentences) - most} more."] if len(sentences) > most else [])]
-        rows += [f"<tr><td width=16><b>{_tint(sign, role)}</b></td><td>{escape(text)}</td></tr>" for text in shown]
-    return f"<table cellspacing=0 cellpadding=2>{''.join(rows)}</table>" if rows else ""
+        rows += [_marked(f"<b>{_tint(sign, role)}</b>", escape(text)) for text in shown]
+    return "".join(rows)
 
 
 def solver(assessment: Assessment) -> str:
@@ -52,7 +56,7 @@ def solver(assessment: Assessment) -> str:
         if objective.key in plan.objectives
     ]
     source = _tint(f"The own figures of solver '{plan.origin.solver}', with seed {plan.origin.seed}:", "muted")
-    return _paragraphs([*map(escape, claims(plan.origin, settings)), *[source] * bool(rows)]) + _table(rows)
+    return _paragraphs([*map(escape, claims(plan.origin)), *[source] * bool(rows)]) + _table(rows)
 
 
 def zones(assessment: Assessment) -> str:
@@ -61,10 +65,13 @@ def zones(assessment: Assessment) -> str:
         facts = [result.floor] * (len(project.floors) > 1)
         facts += [format_area(result.area_m2, project.settings), f"{result.band} GHz"]
         if result.median_dbm is not None:
-            facts.append(f"median {result.median_dbm:.0f} dBm")
+            facts.append(f"median {result.median_dbm:.0f} dBm".replace("-", "−"))
         checks = [
-            f"{_tint('✓', 'good') if check.met else _tint('✕', 'bad')} {escape(check.requirement)}: "
-            + _tint(check.achieved, "muted" if check.met else "bad")
+            _marked(_tint("✓", "good"), escape(check.requirement))
+            if check.met
+            else _marked(
+                _tint("✕", "bad"), f"{escape(check.requirement)}<br>{_tint(f'Reached: {check.achieved}', 'bad')}"
+            )
             for check in result.checks
         ]
         figure = _tint(format_share(result.coverage), "text" if result.met else "bad")

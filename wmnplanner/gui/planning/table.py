@@ -226,8 +226,9 @@ class PlanTable(QTableView):
             return
         self._fitted = self.rows.measures
         header = self.horizontalHeader()
-        widths = [min(max(header.sectionSizeHint(column) - 8, 68), 170) for column in range(1, header.count())]
-        for column, width in enumerate([max(self.viewport().width() - sum(widths), 140), *widths]):
+        titles = (self.rows.headerData(column, Qt.Orientation.Horizontal) for column in range(1, header.count()))
+        widths = [min(max(self.fontMetrics().horizontalAdvance(title) + 16, 64), 170) for title in titles]
+        for column, width in enumerate([max(self.viewport().width() - sum(widths), 150), *widths]):
             header.resizeSection(column, width)
 
     def event(self, event: QEvent) -> bool:

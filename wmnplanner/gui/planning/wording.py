@@ -1,9 +1,9 @@
 """A plan's verdict and its solver's claims, in plain words."""
 
+import math
+
 from wmnplanner.assessment import Assessment
 from wmnplanner.model import Origin
-from wmnplanner.model.settings import Settings
-from wmnplanner.model.units import format_money, format_objective, format_share
 
 _STATUS = {
     "optimal": "The solver proved that its answer is the best possible for the problem as it models it.",
@@ -37,26 +37,16 @@ def headline_share(assessment: Assessment) -> tuple[str, float] | None:
 
 
 def summary(assessment: Assessment) -> str:
-    parts = [
-        assessment.plan.name,
-        counted(len(assessment.devices), "device"),
-        format_money(assessment.costs.total, assessment.project.settings),
-    ]
-    if share := headline_share(assessment):
-        parts.append(f"{format_share(share[1])} {share[0]}")
-    return "  ·  ".join([*parts, verdict(assessment)[0]])
+    return f"{assessment.plan.name}  ·  {verdict(assessment)[0]}"
 
 
-def claims(origin: Origin, settings: Settings) -> list[str]:
-    """What the run says of itself. Its own notes come last."""
-    said = [_STATUS[origin.status]]
-    if origin.lower_bound is not None:
-        least = next((objective for objective in origin.objectives if objective.sense == "min"), None)
-        if least:
-            bound = format_objective(origin.lower_bound, least, settings)
-            said.append(f"{least.label} cannot be below {bound} for any plan on these sites that meets the goal.")
-        else:
-            said.append(f"The lower bound is {origin.lower_bound:,.6g}.")
-    if origin.gap is not None and origin.status != "optimal":
-        said.append(f"The recommended plan is at most {origin.gap:.1%} from the best possible.")
-    return [*said, *origin.notes]
+def claims(origin: Origin) -> list[str]:
+    """What the run says of itself. A solver that writes notes explains its bound there, in its own terms."""
+    said = [_STATUS[origin.status], *origin.notes]
+    if origin.lower_bound is not None and not origin.notes:
+        # Rounded down, so that it stays a bound.
+        bound = f"{math.floor(origin.lower_bound * 100) / 100:,.2f}".removesuffix(".00")
+        said.append(f"No plan that meets the goal can have a cost or count below {bound}.")
+    if origin.gap is not None and origin.status != "optimal" and not origin.notes:
+        said.append(f"The recommended plan is at most {math.ceil(origin.gap * 1000) / 10:g}% from the best possible.")
+    return said

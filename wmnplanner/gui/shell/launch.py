@@ -18,6 +18,7 @@ from wmnplanner.formats import recovery
 from wmnplanner.formats.files import writing
 from wmnplanner.gui.display import explain_abort
 from wmnplanner.gui.shell.responsive import keep_responsive
+from wmnplanner.gui.tasks import Worker, may_work
 from wmnplanner.model import InputError
 from wmnplanner.solving.interface import Feedback
 from wmnplanner.solving.registry import registry
@@ -40,7 +41,9 @@ def launch(path: Path | None, example_id: str | None, screenshot: Path | None, c
     from wmnplanner.gui.shell.files import read_any
     from wmnplanner.gui.window import MainWindow
 
+    may_work.clear()
     window = MainWindow()
+    QTimer.singleShot(0, lambda: QTimer.singleShot(30, may_work.set))
     _report_crashes(window)
     if screenshot:
         if path:
@@ -121,8 +124,6 @@ def _report_crashes(window: "MainWindow") -> None:
 
 def _photograph(window: "MainWindow", target: Path) -> None:
     """Save a picture once the plan is assessed and nothing more is on its way."""
-    from wmnplanner.gui.tasks import Worker
-
     window.resize(1366, 768)
     window.reset_layout()
     window.show()

@@ -81,4 +81,4 @@ class Toast(QLabel):
         width = min(self.sizeHint().width() + 2, self._over.width() - 24)
         self.setWordWrap(True)
         height = self.heightForWidth(width)
-        self.setGeometry((self._over.width() - width) // 2, self._over.height() - height - 56, width, height)
+        self.setGeometry((self._over.width() - width) // 2, self._over.height() - height - 10, width, height)
