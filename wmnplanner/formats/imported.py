@@ -4,7 +4,9 @@ An importer is a function of (path, options, feedback) that returns `Imported`, 
 input, and calls `feedback.raise_if_cancelled()` often.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -38,6 +40,14 @@ class ImportOptions:
     """In metres."""
     split_floors: bool | None = None
     """Whether separate plans on one sheet become floors. None: if they look like floors of one building."""
+    content: str | None = None
+    """What the file holds, where that can be several things: one of `Imported.contents`."""
+    crs: str | None = None
+    """The coordinate system of a map that does not name its own."""
+    into: Project | None = field(default=None, compare=False, repr=False)
+    """The project that the file is being added to, if any."""
+    floor: str | None = None
+    """The floor of `into` that the file is being added to, if any."""
 
     def __post_init__(self) -> None:
         if self.units is not None and self.units not in METRES_PER_UNIT:
@@ -77,6 +87,30 @@ class Imported:
     """The metres for each unit or pixel that were used."""
     scale_is_sure: bool = True
     """False if the scale is a guess that the user should check."""
+    contents: tuple[str, ...] = ()
+    """What the file could be read as."""
+    content: str | None = None
+    """What it was read as."""
+    merged: bool = False
+    """True if `project` is `ImportOptions.into` with the file already added."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reader:
+    """One kind of file. A package of `formats` lists its own as `READERS`, in a module `readers` that loads quickly."""
+
+    kind: str
+    title: str
+    """Its group in file dialogs."""
+    suffixes: tuple[str, ...]
+    read: str
+    """The importer as "module:function", loaded when it is first needed."""
+    claims: Callable[[Path, bytes], bool] | None = None
+    """Whether a file with this name and these first bytes is of this kind, whatever other readers make of it."""
+    choices: tuple[str, ...] = ()
+    """The fields of `ImportOptions` that the dialog should offer."""
+    complete: bool = True
+    """Whether a zone and a backbone are assumed where the file gives none."""
 
 
 def listed(names: list[str], most: int = 8) -> str:
