@@ -1,0 +1,1 @@
+"""Tables, workbooks, CAD layers and geographic features made from an assessment."""

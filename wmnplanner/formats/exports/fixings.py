@@ -1,0 +1,84 @@
+"""How an installer finds a device's place: a tape measure's distance to two walls, or latitude and longitude."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wmnplanner.model import Device, Point, Project, Settings
+from wmnplanner.model.geometry import wall_segments
+from wmnplanner.model.units import format_length
+
+_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_NEAREST_SEGMENTS = 200
+_LEAST_ANGLE_DEG = 40
+_DOOR_PENALTY_M = 3.0
+_CORNER_PENALTY_M = 30.0
+_HIDDEN_PENALTY_M = 1000.0
+
+
+def compass(bearing_deg: float) -> str:
+    return _POINTS[round(bearing_deg / 45) % 8]
+
+
+@dataclass(frozen=True)
+class Fixing:
+    """A measurement from a device to a wall."""
+
+    material: str
+    distance_m: float
+    """To the wall's face."""
+    bearing_deg: float
+    """From the device to the wall, clockwise from up on the plan."""
+    foot: Point
+    """Where the tape meets the wall's centre line."""
+
+    def words(self, settings: Settings) -> str:
+        wall = f"{self.material} to the {compass(self.bearing_deg)}"
+        return f"{format_length(self.distance_m, settings, 2 if settings.length_unit == 'm' else 1)} from {wall}"
+
+
+def fixings(project: Project, device: Device) -> list[Fixing]:
+    """Up to two, across each other. Best is a near wall in plain sight, met at a right angle, that is not a door."""
+    walls = project.floor(device.floor).walls
+    segments, owners = wall_segments(walls)
+    starts, runs = segments[:, :2] - (device.x, device.y), segments[:, 2:] - segments[:, :2]
+    squares = (runs**2).sum(1)
+    along = -(starts * runs).sum(1) / np.maximum(squares, 1e-12)
+    feet = starts + along.clip(0, 1)[:, None] * runs
+    distance_m = np.where(squares > 1e-6, np.hypot(*feet.T), np.inf)
+    near = np.argsort(distance_m, kind="stable")[:_NEAREST_SEGMENTS]
+    near = near[np.isfinite(distance_m[near])]
+    if not len(near):
+        return []
+    starts, runs, along, feet, distance_m = starts[near], runs[near], along[near], feet[near], distance_m[near]
+    names = [walls[owner].material for owner in owners[near]]
+
+    # A device on a wall's centre line has no direction to it, so the wall's normal stands in.
+    towards = np.where(distance_m[:, None] > 1e-6, feet, runs[:, ::-1] * (-1, 1))
+    bearing_deg = np.degrees(np.arctan2(*towards.T)) % 360
+    score = distance_m + _DOOR_PENALTY_M * np.array(["door" in name for name in names])
+    score += _CORNER_PENALTY_M * (np.abs(along - 0.5) > 0.5 + 1e-9) + _HIDDEN_PENALTY_M * _hidden(feet, starts, runs)
+    chosen = [int(score.argmin())]
+    across = np.abs(np.sin(np.radians(bearing_deg - bearing_deg[chosen[0]]))) > math.sin(math.radians(_LEAST_ANGLE_DEG))
+    if across.any():
+        chosen.append(int(np.where(across, score, np.inf).argmin()))
+    thickness_m = {material.id: material.thickness_m for material in project.materials}
+    return [
+        Fixing(
+            material=names[index],
+            distance_m=max(float(distance_m[index]) - thickness_m[names[index]] / 2, 0.0),
+            bearing_deg=float(bearing_deg[index]),
+            foot=(device.x + float(feet[index, 0]), device.y + float(feet[index, 1])),
+        )
+        for index in chosen
+    ]
+
+
+def _hidden(feet: np.ndarray, starts: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    """Whether another segment lies between the origin and each foot."""
+    turn = feet[:, :1] * runs[:, 1] - feet[:, 1:] * runs[:, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        on_tape = (starts[:, 0] * runs[:, 1] - starts[:, 1] * runs[:, 0]) / turn
+        on_wall = (starts[:, 0] * feet[:, 1:] - starts[:, 1] * feet[:, :1]) / turn
+    return np.asarray(((on_tape > 1e-6) & (on_tape < 1 - 1e-6) & (on_wall >= 0) & (on_wall <= 1)).any(1))

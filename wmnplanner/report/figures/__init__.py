@@ -1,0 +1,1 @@
+"""Maps and charts as SVG, measured in millimetres of paper."""

@@ -1,0 +1,65 @@
+"""The picture on an installation card: one device, its surroundings, and the measurements that place it."""
+
+from collections.abc import Sequence
+
+from wmnplanner.assessment import Assessment
+from wmnplanner.assessment.results import DeviceResult
+from wmnplanner.formats.exports.fixings import Fixing
+from wmnplanner.model.grid import Bounds
+from wmnplanner.model.units import format_length
+from wmnplanner.report.figures import equipment, ground
+from wmnplanner.report.figures.labels import Label, Labels
+from wmnplanner.report.figures.legend import scale_bar
+from wmnplanner.report.figures.sketch import ACCENT, BAD, MUTED, PAPER, RULE, Sketch, corners
+from wmnplanner.report.figures.view import View, middle, round_ratio
+
+WIDTH_MM, HEIGHT_MM = 76.0, 50.0
+_INDOOR_REACH_M, _OUTDOOR_REACH_M = 4.0, 40.0
+
+
+def closeup(assessment: Assessment, result: DeviceResult, fixings: Sequence[Fixing], extent: Bounds) -> Sketch:
+    project, device = assessment.project, result.device
+    floor, settings = project.floor(device.floor), project.settings
+    reach_m = _OUTDOOR_REACH_M if floor.houses and not fixings else _INDOOR_REACH_M
+    reach_m = max([reach_m, *(1.25 * fixing.distance_m for fixing in fixings)])
+    view = View((0, 0, WIDTH_MM, HEIGHT_MM), (device.x, device.y), round_ratio(2000 * reach_m / HEIGHT_MM))
+    sketch, labels = Sketch(WIDTH_MM, HEIGHT_MM), Labels(view.frame)
+    with sketch.clipped([corners(view.frame)]):
+        ground.draw_picture(sketch, view, project, floor, 6)
+        ground.draw_outdoors(sketch, view, floor)
+        ground.draw_drawing(sketch, view, floor)
+        ground.draw_trays(sketch, view, floor)
+        ground.draw_areas(sketch, view, floor)
+        ground.draw_walls(sketch, view, project, floor, coloured=True)
+        equipment.draw_cables(sketch, view, assessment, floor, only=device.id)
+        equipment.draw_backbones(sketch, view, labels, assessment, floor)
+        for fixing in fixings:
+            ends = view.paper([(device.x, device.y), fixing.foot])
+            sketch.lines([ends], BAD, 0.25, stroke_dasharray="0.9 0.5")
+            sketch.dot(*ends[1], 0.5, BAD)
+            x, y = ends.mean(0).tolist()
+            length = format_length(fixing.distance_m, settings, 2 if settings.length_unit == "m" else 1)
+            labels.add(Label(x=x, y=y, text=length, colour=BAD, bold=True, clearance=0.3, rank=-1))
+        others = [other for other in equipment.devices_on(assessment, floor) if other is not result]
+        others = [other for other in others if (other.device.x, other.device.y) != (device.x, device.y)]
+        equipment.draw_devices(sketch, view, labels, others, radius=1.1)
+        equipment.draw_devices(sketch, view, labels, [result], radius=2.0)
+        for x in range(3, 24, 5):
+            labels.avoid(x, HEIGHT_MM - 3, 3)
+        sketch.box((0, HEIGHT_MM - 6, 24, HEIGHT_MM), PAPER, fill_opacity=0.85)
+        scale_bar(sketch, view, settings, 19, HEIGHT_MM - 2, 17)
+        _key_plan(sketch, labels, view, extent)
+        labels.draw(sketch)
+    sketch.box((0.1, 0.1, WIDTH_MM - 0.1, HEIGHT_MM - 0.1), "none", stroke=RULE, stroke_width=0.2)
+    return sketch
+
+
+def _key_plan(sketch: Sketch, labels: Labels, view: View, extent: Bounds) -> None:
+    """The whole floor in a corner, with a dot where the close-up is."""
+    width_m, height_m = extent[2] - extent[0], extent[3] - extent[1]
+    mm_per_m = min(15 / width_m, 10 / height_m)
+    box = WIDTH_MM - 1.5 - width_m * mm_per_m, HEIGHT_MM - 1.5 - height_m * mm_per_m, WIDTH_MM - 1.5, HEIGHT_MM - 1.5
+    sketch.box((box[0] - 1.2, box[1] - 1.2, WIDTH_MM, HEIGHT_MM), PAPER)
+    sketch.box(box, "#eef1f5", stroke=MUTED, stroke_width=0.15)
+    sketch.dot(*View(box, middle(extent), 1000 / mm_per_m).at(*view.centre), 0.75, ACCENT)
+    labels.avoid((box[0] + box[2]) / 2, box[1] + (box[2] - box[0]) / 2, (box[2] - box[0]) / 2 + 1)

@@ -1,0 +1,144 @@
+"""What a plan installs, on a map: devices, cables, backbones and risers."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+
+from wmnplanner.assessment import Assessment
+from wmnplanner.assessment.results import DeviceResult
+from wmnplanner.model import Floor, Point
+from wmnplanner.model.geometry import positions
+from wmnplanner.report.figures.labels import Label, Labels
+from wmnplanner.report.figures.legend import Legend, stroke
+from wmnplanner.report.figures.sketch import ACCENT, BAD, INK, MUTED, PAPER, Sketch
+from wmnplanner.report.figures.view import View
+
+CABLE, _PROPOSED = "#2f7de1", "#b4560f"
+DEVICE_MM = 1.7
+
+
+def device_symbol(
+    sketch: Sketch, x: float, y: float, *, gateway: bool = False, existing: bool = False, radius: float = DEVICE_MM
+) -> None:
+    colour = MUTED if existing else INK if gateway else ACCENT
+    if gateway:
+        tips = [(x, y - 1.35 * radius), (x + 1.25 * radius, y + 0.85 * radius), (x - 1.25 * radius, y + 0.85 * radius)]
+        sketch.shapes([tips], colour, stroke=PAPER, stroke_width=radius / 5)
+    else:
+        sketch.dot(x, y, radius, colour, stroke=PAPER, stroke_width=radius / 5)
+        sketch.dot(x, y, radius * 0.55, "none", stroke=PAPER, stroke_width=radius / 8)
+    sketch.dot(x, y, radius * 0.2, PAPER)
+
+
+def _beam(sketch: Sketch, x: float, y: float, azimuth_deg: float, radius: float) -> None:
+    def towards(turn_deg: float, reach: float) -> Point:
+        angle = math.radians(azimuth_deg + turn_deg)
+        return x + reach * radius * math.sin(angle), y - reach * radius * math.cos(angle)
+
+    sketch.shapes([[towards(-60, 1), towards(0, 2.6), towards(60, 1)]], ACCENT, stroke=PAPER, stroke_width=0.25)
+
+
+def _backbone_symbol(sketch: Sketch, x: float, y: float, colour: str = INK) -> None:
+    sketch.box((x - 1.7, y - 1.7, x + 1.7, y + 1.7), colour, rx=0.4, stroke=PAPER, stroke_width=0.3)
+    sketch.lines([[(x - 1, y + dy), (x + 1, y + dy)] for dy in (-0.8, 0, 0.8)], PAPER, 0.3)
+
+
+def _riser_symbol(sketch: Sketch, x: float, y: float) -> None:
+    sketch.shapes([[(x, y - 1.5), (x + 1.5, y), (x, y + 1.5), (x - 1.5, y)]], PAPER, stroke=INK, stroke_width=0.3)
+
+
+def _client_symbol(sketch: Sketch, x: float, y: float) -> None:
+    sketch.dot(x, y, 0.55, PAPER, stroke=INK, stroke_width=0.2)
+
+
+def is_aimed(result: DeviceResult) -> bool:
+    return result.model.antenna is not None and result.model.antenna.horizontal_beam_deg < 360
+
+
+def devices_on(assessment: Assessment, floor: Floor) -> list[DeviceResult]:
+    return [result for result in assessment.devices if result.device.floor == floor.id]
+
+
+def draw_cables(sketch: Sketch, view: View, assessment: Assessment, floor: Floor, only: str | None = None) -> None:
+    for cable in assessment.cables:
+        if only in (None, cable.device):
+            legs = (view.paper(leg.points) for leg in cable.legs if leg.floor == floor.id and len(leg.points) > 1)
+            sketch.lines(legs, BAD if cable.too_long else CABLE, 0.35, stroke_linecap="round")
+
+
+def draw_backbones(sketch: Sketch, view: View, labels: Labels, assessment: Assessment, floor: Floor) -> None:
+    for riser in _risers(assessment, floor):
+        x, y = view.at(*riser)
+        _riser_symbol(sketch, x, y)
+        labels.avoid(x, y, 1.5)
+    for load in assessment.backbones:
+        if load.floor == floor.id:
+            x, y = view.at(load.backbone.x, load.backbone.y)
+            _backbone_symbol(sketch, x, y, _PROPOSED if load.proposed else INK)
+            labels.avoid(x, y, 1.7)
+            labels.add(Label(x=x, y=y, text=load.backbone.id, clearance=1.7, rank=1))
+
+
+def _risers(assessment: Assessment, floor: Floor) -> list[Point]:
+    floors = assessment.project.floors
+    every = (riser for other in floors for riser in other.risers if not riser.floors or floor.id in riser.floors)
+    return sorted({(riser.x, riser.y) for riser in every}) if len(floors) > 1 else []
+
+
+def draw_clients(sketch: Sketch, view: View, floor: Floor) -> None:
+    points = positions(floor.clients)
+    for x, y in view.paper(points[view.holding(points)]).tolist():
+        _client_symbol(sketch, x, y)
+
+
+def draw_devices(
+    sketch: Sketch,
+    view: View,
+    labels: Labels | None,
+    results: list[DeviceResult],
+    *,
+    radius: float = DEVICE_MM,
+    detail: Callable[[DeviceResult], str] = lambda result: "",
+) -> None:
+    """Devices at one spot share a symbol and a label."""
+    spots: dict[Point, list[DeviceResult]] = defaultdict(list)
+    for index in view.holding(positions(result.device for result in results)):
+        spots[results[index].device.x, results[index].device.y].append(results[index])
+    for spot, here in spots.items():
+        x, y = view.at(*spot)
+        for result in filter(is_aimed, here):
+            _beam(sketch, x, y, result.device.azimuth_deg or 0, radius)
+        gateway, existing = here[0].model.role == "gateway", all(result.device.existing for result in here)
+        device_symbol(sketch, x, y, gateway=gateway, existing=existing, radius=radius)
+        if labels:
+            reach = radius * (1.3 if gateway else 1.8 if is_aimed(here[0]) else 1)
+            names, size = ", ".join(result.device.id for result in here), min(1.2 + radius * 0.9, 2.8)
+            labels.avoid(x, y, reach)
+            labels.add(Label(x=x, y=y, text=names, detail=detail(here[0]), size=size, bold=True, clearance=reach))
+
+
+def explain_devices(legend: Legend, results: list[DeviceResult]) -> None:
+    for gateway, existing in sorted({(r.model.role == "gateway", r.device.existing) for r in results}):
+        name = ("Existing " if existing else "") + ("gateway" if gateway else "access point")
+
+        def symbol(sketch: Sketch, x: float, y: float, gateway: bool = gateway, existing: bool = existing) -> None:
+            device_symbol(sketch, x, y, gateway=gateway, existing=existing, radius=1.5)
+
+        legend.entries[name.capitalize()] = symbol
+
+
+def explain_wiring(legend: Legend, assessment: Assessment, floor: Floor) -> None:
+    proposed = {load.proposed for load in assessment.backbones if load.floor == floor.id}
+    too_long = {cable.too_long for cable in assessment.cables if any(leg.floor == floor.id for leg in cable.legs)}
+    if False in proposed:
+        legend.entries["Backbone"] = _backbone_symbol
+    if True in proposed:
+        legend.entries["Closet to build"] = lambda sketch, x, y: _backbone_symbol(sketch, x, y, _PROPOSED)
+    if _risers(assessment, floor):
+        legend.entries["Riser"] = _riser_symbol
+    if False in too_long:
+        legend.entries["Cable"] = stroke(CABLE, 0.4)
+    if True in too_long:
+        legend.entries["Cable that is too long"] = stroke(BAD, 0.4)
+    if floor.clients:
+        legend.entries["Client"] = _client_symbol

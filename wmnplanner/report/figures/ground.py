@@ -1,0 +1,161 @@
+"""What the user drew or imported, under a plan: backdrops, walls, areas, zones, roads and buildings."""
+
+import io
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from wmnplanner.formats.pictures import open_image
+from wmnplanner.model import Floor, Point, Project
+from wmnplanner.model.base import cached_by_identity
+from wmnplanner.model.geometry import polygon_shape, positions, wall_segments, zone_shape
+from wmnplanner.report.figures.labels import Label, Labels
+from wmnplanner.report.figures.legend import Legend, Symbol, stroke
+from wmnplanner.report.figures.sketch import MUTED, PAPER, Sketch, corners
+from wmnplanner.report.figures.view import View
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+Lines = tuple[tuple[Point, ...], ...]
+_ZONE, _TRAY, _ROAD, _BUILDING, _DRAWING, _WALL = "#2f7d78", "#cfdcf2", "#e2ddd0", "#d5d9e0", "#c3c9d2", "#232a36"
+# The name, colour and slope of the hatching for each kind of area.
+_AREAS = {
+    "no-coverage": ("No coverage needed", "#7a8594", 1),
+    "no-mounting": ("No mounting", "#c22f2f", -1),
+    "attenuation": ("Weakens the signal", "#96590a", 0),
+}
+_MOST_MATERIALS = 10
+
+
+@cached_by_identity(2)
+def _decoded(data: bytes) -> "Image":
+    return open_image(data)
+
+
+def draw_picture(sketch: Sketch, view: View, project: Project, floor: Floor, px_per_mm: float) -> None:
+    from PIL import Image
+
+    picture = floor.picture
+    if picture is None:
+        return
+    source = _decoded(project.images[picture.image])
+    m_per_px = picture.m_per_px * picture.width_px / source.width
+    cos, sin = math.cos(math.radians(picture.rotation_deg)), math.sin(math.radians(picture.rotation_deg))
+    left, bottom, right, top = view.bounds
+    offsets = np.array([(left, top), (right, top), (left, bottom), (right, bottom)]) - (picture.x, picture.y)
+    seen = offsets @ np.array([[cos, sin], [sin, -cos]]) / m_per_px + (0, source.height)
+    crop = np.array([picture.crop[0], 1 - picture.crop[3], picture.crop[2], 1 - picture.crop[1]]) * (source.size * 2)
+    low = np.floor(np.maximum(seen.min(0), crop[:2])).astype(int)
+    high = np.ceil(np.minimum(seen.max(0), crop[2:])).astype(int)
+    if (high <= low).any():
+        return
+    px_per_m = min(px_per_mm * view.mm_per_m, 2 / m_per_px)
+    size = max(round((right - left) * px_per_m), 1), max(round((top - bottom) * px_per_m), 1)
+    factor = max(int(1 / (px_per_m * m_per_px)), 1)
+    part, seen = source.reduce(factor, (*low.tolist(), *high.tolist())), (seen - low) / factor
+    matrix = np.column_stack([(seen[1] - seen[0]) / size[0], (seen[2] - seen[0]) / size[1], seen[0]]).ravel().tolist()
+    part = part.transform(size, Image.Transform.AFFINE, matrix, Image.Resampling.BICUBIC, fillcolor="white")
+    strength = picture.opacity * (0.45 if floor.walls else 0.7)
+    stream = io.BytesIO()
+    part.point(lambda level: round(255 - (255 - level) * strength)).save(stream, "JPEG", quality=70)
+    sketch.picture(view.frame, stream.getvalue())
+
+
+@cached_by_identity(8)
+def _boxes(lines: Lines) -> np.ndarray:
+    return np.array([(*map(min, *line), *map(max, *line)) for line in lines], float).reshape(-1, 4)
+
+
+def draw_drawing(sketch: Sketch, view: View, floor: Floor) -> None:
+    if floor.drawing:
+        boxes = _boxes(floor.drawing.lines)
+        seen = view.touching(boxes)
+        seen = seen[(boxes[seen, 2:] - boxes[seen, :2]).max(1) * view.mm_per_m > 0.3]
+        sketch.lines((view.paper(floor.drawing.lines[index]) for index in seen), _DRAWING, 0.1)
+
+
+def draw_outdoors(sketch: Sketch, view: View, floor: Floor) -> None:
+    roads = [np.array(road.points) for road in floor.roads]
+    boxes = np.array([(*road.min(0), *road.max(0)) for road in roads]).reshape(-1, 4)
+    width = min(max(5 * view.mm_per_m, 0.4), 6)
+    sketch.lines((view.paper(roads[index]) for index in view.touching(boxes)), _ROAD, width, stroke_linecap="round")
+    near = [floor.houses[index] for index in view.holding(positions(floor.houses), 60 * view.mm_per_m)]
+    sketch.shapes((view.paper(house.footprint) for house in near if house.footprint), _BUILDING, fill_rule="nonzero")
+
+
+def draw_trays(sketch: Sketch, view: View, floor: Floor) -> None:
+    sketch.lines((view.paper(tray.points) for tray in floor.trays), _TRAY, 1.5, stroke_linecap="square")
+
+
+def draw_walls(sketch: Sketch, view: View, project: Project, floor: Floor, *, coloured: bool) -> None:
+    segments, owners = wall_segments(floor.walls)
+    seen = view.touching(segments)
+    names = np.array([floor.walls[owner].material for owner in owners[seen]], object)
+    for material in sorted(project.materials, key=lambda material: material.thickness_m):
+        lines = view.paper(segments[seen[names == material.id]]).reshape(-1, 2, 2)
+        width = max(material.thickness_m * view.mm_per_m, 0.3 if coloured else 0.14)
+        sketch.lines(lines, material.colour if coloured else _WALL, width, stroke_linecap="square")
+
+
+def _hatch(sketch: Sketch, rings: list[np.ndarray], within: tuple[float, ...], colour: str, slope: int) -> None:
+    points = np.vstack(rings)
+    (left, top), (right, bottom) = np.maximum(points.min(0), within[:2]), np.minimum(points.max(0), within[2:])
+    if left >= right or top >= bottom:
+        return
+    rise = (right - left) * slope
+    starts = np.arange(top - max(rise, 0), bottom - min(rise, 0), 1.5 if slope else 1.1)
+    with sketch.clipped(rings):
+        sketch.lines(([(left, y), (right, y + rise)] for y in starts), colour, 0.15)
+    sketch.shapes(rings, "none", stroke=colour, stroke_width=0.2)
+
+
+def _hatched(colour: str, slope: int) -> Symbol:
+    def draw(sketch: Sketch, x: float, y: float) -> None:
+        box = x - 2.3, y - 1.3, x + 2.3, y + 1.3
+        _hatch(sketch, [np.array(corners(box))], box, colour, slope)
+
+    return draw
+
+
+def draw_areas(sketch: Sketch, view: View, floor: Floor) -> None:
+    for area in sorted(floor.areas, key=lambda area: area.kind != "no-coverage"):
+        if rings := view.rings(polygon_shape(area.polygon)):
+            if area.kind == "no-coverage":
+                sketch.shapes(rings, PAPER, fill_opacity=0.6)
+            _hatch(sketch, rings, view.frame, *_AREAS[area.kind][1:])
+
+
+def draw_zones(sketch: Sketch, view: View, labels: Labels, floor: Floor) -> None:
+    for zone in floor.zones:
+        shape = zone_shape(zone)
+        sketch.shapes(view.rings(shape), "none", stroke=_ZONE, stroke_width=0.22, stroke_dasharray="1.6 1")
+        seen = shape.intersection(shapely.box(*view.bounds))
+        if seen.area * view.mm_per_m**2 > 60:
+            x, y = view.at(*seen.representative_point().coords[0])
+            labels.add(Label(x=x, y=y, text=zone.id, size=2.9, colour=_ZONE, rank=3))
+
+
+def draw_notes(sketch: Sketch, view: View, labels: Labels, floor: Floor) -> None:
+    for note in floor.notes:
+        x, y = view.at(note.x, note.y)
+        sketch.dot(x, y, 0.5, MUTED)
+        labels.add(Label(x=x, y=y, text=note.text, size=2.3, colour=MUTED, clearance=0.6, rank=1))
+
+
+def explain_areas(legend: Legend, floor: Floor) -> None:
+    kinds = {area.kind for area in floor.areas}
+    legend.entries |= {name: _hatched(colour, slope) for kind, (name, colour, slope) in _AREAS.items() if kind in kinds}
+
+
+def explain_ground(legend: Legend, project: Project, floor: Floor) -> None:
+    if floor.trays:
+        legend.entries["Cable tray"] = stroke(_TRAY, 1.5)
+    if floor.zones:
+        legend.entries["Zone"] = stroke(_ZONE, 0.25, "1.6 1")
+    explain_areas(legend, floor)
+    used = {wall.material for wall in floor.walls}
+    for material in [material for material in project.materials if material.id in used][:_MOST_MATERIALS]:
+        legend.entries.setdefault(material.id, stroke(material.colour, 0.8))

@@ -1,0 +1,105 @@
+"""Whole maps of a floor: the installation plan and the heatmaps, each with its legend."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from wmnplanner.assessment import Assessment
+from wmnplanner.assessment.heatmaps import Heatmap
+from wmnplanner.assessment.results import DeviceResult
+from wmnplanner.model import Floor
+from wmnplanner.model.geometry import positions
+from wmnplanner.model.grid import Bounds
+from wmnplanner.report.figures import equipment, ground
+from wmnplanner.report.figures.heat import draw_heat, explain_heat
+from wmnplanner.report.figures.labels import Label, Labels
+from wmnplanner.report.figures.legend import Legend
+from wmnplanner.report.figures.sketch import BAD, PAPER, RULE, Sketch, corners
+from wmnplanner.report.figures.view import MARGIN_MM, View, middle, ratio_to_fit
+
+_SMALL_MM = 135.0
+
+
+@dataclass(frozen=True)
+class FloorMap:
+    """The installation plan of a floor, or one of its heatmaps."""
+
+    assessment: Assessment
+    floor: Floor
+    heatmap: Heatmap | None = None
+
+    @cached_property
+    def legend(self) -> Legend:
+        project = self.assessment.project
+        legend = Legend(credit=project.georeference.credit if project.georeference else "")
+        if self.heatmap:
+            explain_heat(legend, self.heatmap)
+        equipment.explain_devices(legend, equipment.devices_on(self.assessment, self.floor))
+        if self.heatmap:
+            ground.explain_areas(legend, self.floor)
+        else:
+            equipment.explain_wiring(legend, self.assessment, self.floor)
+            ground.explain_ground(legend, project, self.floor)
+        return legend
+
+    def fit(self, bounds: Bounds, width: float, height: float, top: float = 0.0) -> View:
+        """The view of `bounds` that leaves room for the legend, and is no taller than it needs to be."""
+        room = height - self.legend.height(width)
+        ratio = ratio_to_fit(bounds, width, room)
+        needed = (bounds[3] - bounds[1]) * 1000 / ratio + 2.5 * MARGIN_MM
+        return View((0, top, width, top + min(room, max(needed, 35))), middle(bounds), ratio)
+
+    def sketch(self, view: View, paper: str = "", tiles: Mapping[str, Bounds] | None = None) -> Sketch:
+        """`paper` is the size on which the scale's ratio holds. `tiles` are outlined and named."""
+        sketch = Sketch(view.frame[2], view.frame[3] + self.legend.height(view.frame[2]))
+        self.draw(sketch, view, tiles)
+        sketch.box(
+            (0.1, view.frame[1] + 0.1, view.frame[2] - 0.1, view.frame[3]), "none", stroke=RULE, stroke_width=0.2
+        )
+        self.legend.draw(sketch, view, self.assessment.project.settings, paper)
+        return sketch
+
+    def draw(self, sketch: Sketch, view: View, tiles: Mapping[str, Bounds] | None = None, named: bool = True) -> Labels:
+        assessment, project, floor = self.assessment, self.assessment.project, self.floor
+        labels, small = Labels(view.frame), view.frame[2] < _SMALL_MM
+        devices = equipment.devices_on(assessment, floor)
+        # Symbols shrink, and then lose their names, as devices crowd the paper.
+        seen = len(view.holding(positions(result.device for result in devices)))
+        room_mm2 = (view.frame[2] - view.frame[0]) * (view.frame[3] - view.frame[1]) / max(seen, 1)
+        radius = 0.8 if room_mm2 < 120 else 1.2 if small or room_mm2 < 350 else equipment.DEVICE_MM
+        with sketch.clipped([corners(view.frame)]):
+            sketch.box(view.frame, PAPER)
+            ground.draw_picture(sketch, view, project, floor, 5 if self.heatmap else 10)
+            ground.draw_outdoors(sketch, view, floor)
+            if self.heatmap:
+                draw_heat(sketch, view, self.heatmap, floor)
+            else:
+                ground.draw_drawing(sketch, view, floor)
+                ground.draw_trays(sketch, view, floor)
+            ground.draw_areas(sketch, view, floor)
+            ground.draw_walls(sketch, view, project, floor, coloured=not self.heatmap)
+            if not self.heatmap:
+                ground.draw_zones(sketch, view, labels, floor)
+                ground.draw_notes(sketch, view, labels, floor)
+                equipment.draw_cables(sketch, view, assessment, floor)
+                equipment.draw_clients(sketch, view, floor)
+                equipment.draw_backbones(sketch, view, labels, assessment, floor)
+            naming = labels if room_mm2 >= 120 else None
+            equipment.draw_devices(sketch, view, naming, devices, radius=radius, detail=self._detail)
+            for name, bounds in (tiles or {}).items():
+                sketch.shapes([view.paper(corners(bounds))], "none", stroke=BAD, stroke_width=0.3)
+                x, y = view.at(*middle(bounds))
+                labels.add(Label(x=x, y=y, text=name, size=5, colour=BAD, bold=True, rank=-1))
+            if named:
+                labels.draw(sketch)
+        return labels
+
+    def _detail(self, result: DeviceResult) -> str:
+        if self.heatmap and self.heatmap.kind in ("server", "overlap"):
+            return "".join(f"ch {radio.channel}" for radio in result.radios if radio.band == self.heatmap.band)
+        return ""
+
+
+def heatmap_title(heatmap: Heatmap) -> str:
+    label = "Serving device and channel" if heatmap.kind == "server" else heatmap.scale.label
+    return f"{label}, {heatmap.band} GHz"

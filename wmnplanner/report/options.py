@@ -1,0 +1,39 @@
+"""What the user may choose about a report."""
+
+import datetime
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from wmnplanner.assessment.heatmaps import HeatmapKind
+from wmnplanner.model import Value
+
+Section = Literal[
+    "cover", "summary", "requirements", "maps", "devices", "cards", "cables", "bill", "assumptions", "checklist",
+    "sign-off",
+]  # fmt: skip
+SECTIONS: dict[Section, str] = {
+    "cover": "Cover and contents",
+    "summary": "Summary",
+    "requirements": "Requirements and results",
+    "maps": "Maps",
+    "devices": "Device schedule",
+    "cards": "Installation cards",
+    "cables": "Cables and switches",
+    "bill": "Bill of materials",
+    "assumptions": "Assumptions and method",
+    "checklist": "Survey after installation",
+    "sign-off": "Sign-off",
+}
+PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
+
+
+class ReportOptions(Value):
+    paper: Literal["a4", "letter"] | None = Field(None, description="Left out: Letter for a project in feet, else A4.")
+    without: tuple[Section, ...] = Field((), description="Sections to leave out.")
+    maps: tuple[HeatmapKind, ...] | None = Field(None, description="Left out: those that the requirements call for.")
+    logo: Path | None = Field(None, description="A picture for the cover and the head of each page.")
+    client: str = Field("", description="Who the report is for.")
+    author: str = Field("", description="Who prepared it.")
+    date: datetime.date | None = Field(None, description="Left out: today.")

@@ -1,0 +1,114 @@
+"""The installation report as a PDF."""
+
+import datetime
+import json
+from collections.abc import Callable
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from wmnplanner.assessment import Assessment
+from wmnplanner.formats.exports.table import printable
+from wmnplanner.formats.files import writing
+from wmnplanner.model import InputError
+from wmnplanner.report.composer import MARGINS_MM, Composer, callout, shortened
+from wmnplanner.report.fonts import FAMILIES
+from wmnplanner.report.options import PAPERS_MM, SECTIONS, ReportOptions, Section
+from wmnplanner.report.sections import atlas, cards, closing, cover, method, results, schedules, summary
+from wmnplanner.report.typesetting import MAIN, system_fonts_for, typeset
+from wmnplanner.solving.interface import Feedback
+
+# Each section's writer, and roughly its share of the time. Typesetting takes the rest.
+_WRITERS: dict[Section, tuple[Callable[[Composer], None], float]] = {
+    "summary": (summary.add_summary, 0.05),
+    "requirements": (results.add_results, 0.0),
+    "maps": (atlas.add_maps, 0.45),
+    "devices": (schedules.add_devices, 0.0),
+    "cards": (cards.add_cards, 0.15),
+    "cables": (schedules.add_cables, 0.0),
+    "bill": (schedules.add_bill, 0.0),
+    "assumptions": (method.add_assumptions, 0.0),
+    "checklist": (closing.add_checklist, 0.0),
+    "sign-off": (closing.add_sign_off, 0.0),
+}
+_MOST_ENTRIES_ON_COVER = 12
+
+
+def write_report(
+    assessment: Assessment, path: str | Path, options: ReportOptions | None = None, feedback: Feedback | None = None
+) -> list[str]:
+    """Write the PDF, whole or not at all, and return warnings for the user."""
+    with writing(Path(path)) as draft:
+        draft.touch()
+        data, warnings = render_report(assessment, options, feedback)
+        draft.write_bytes(data)
+    return warnings
+
+
+def render_report(
+    assessment: Assessment, options: ReportOptions | None = None, feedback: Feedback | None = None
+) -> tuple[bytes, list[str]]:
+    """The PDF, and warnings for the user."""
+    report = Composer(assessment, options or ReportOptions(), feedback or Feedback())
+    if set(report.options.without) >= set(SECTIONS):
+        raise InputError("every section of the report is switched off")
+    document = _title_matter(report)
+    for section, (write, weight) in _WRITERS.items():
+        if section not in report.options.without:
+            report.weight = weight
+            report.step(SECTIONS[section])
+            write(report)
+    report.step("Typesetting")
+    headings = [b for part in report.parts for b in part["blocks"] if b["kind"] == "heading" and b["listed"]]
+    document |= {"parts": report.parts, "contents-page": len(headings) > _MOST_ENTRIES_ON_COVER}
+    drawn = "".join(data.decode() for name, data in report.files.items() if name.startswith("figure"))
+    system_fonts, warnings = system_fonts_for(json.dumps(_printable(document), ensure_ascii=False) + drawn)
+    if warnings:
+        report.add(callout("warn", "Some characters could not be printed", warnings))
+    document["parts"] = [part for part in report.parts if part["blocks"]]
+    sources = {
+        MAIN: files("wmnplanner_resources").joinpath("report", "report.typ").read_bytes(),
+        "report.json": json.dumps(_printable(document), ensure_ascii=False).encode(),
+    }
+    data = typeset(report.files | sources, "pdf", system_fonts=system_fonts or "logo.svg" in report.files)
+    report.feedback.raise_if_cancelled()
+    return data, warnings
+
+
+def _title_matter(report: Composer) -> dict[str, Any]:
+    options, project = report.options, report.project
+    date = options.date or datetime.date.today()
+    logo = None
+    if options.logo:
+        logo, report.files[logo] = cover.read_logo(options.logo)
+    kind = "Wireless mesh plan" if report.assessment.mesh else "Wi-Fi plan"
+    about = [("Plan", report.assessment.plan.name), ("Prepared for", options.client), ("Prepared by", options.author)]
+    with_cover = "cover" not in options.without
+    return {
+        "title": project.name,
+        "short-title": shortened(" ".join(project.name.split()), 70),
+        "kind": f"{kind} and installation report",
+        "author": options.author,
+        "date": [date.year, date.month, date.day],
+        "about": [pair for pair in [*about, ("Date", f"{date.day} {date:%B %Y}")] if pair[1]],
+        "footer": f"{shortened(' '.join(report.assessment.plan.name.split()), 50)} · {date.isoformat()} · "
+        f"WMN Planner {version('wmnplanner')}",
+        "credit": f"Map data: {project.georeference.credit}"
+        if project.georeference and project.georeference.credit
+        else "",
+        "paper": PAPERS_MM[report.paper],
+        "margins": MARGINS_MM,
+        "fonts": FAMILIES,
+        "logo": logo,
+        "cover": with_cover,
+        "picture": cover.cover_picture(report) if with_cover else None,
+    }
+
+
+def _printable(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _printable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_printable(item) for item in value]
+    return printable(value) if isinstance(value, str) else value

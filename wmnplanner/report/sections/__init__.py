@@ -1,0 +1,1 @@
+"""The sections of the report. Each turns the assessment into blocks for the template."""

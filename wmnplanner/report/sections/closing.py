@@ -1,0 +1,59 @@
+"""The checklist for the survey after installation, and the sign-off."""
+
+from wmnplanner.formats.exports.table import Cell, Column, Table
+from wmnplanner.formats.exports.tables import counted, verdict
+from wmnplanner.model.units import format_money
+from wmnplanner.report.composer import Composer, heading, paragraph, together
+from wmnplanner.report.sections.summary import device_noun
+
+
+def add_checklist(report: Composer) -> None:
+    assessment = report.assessment
+    items = [
+        "Each device is where its card says, at the right height and direction, and carries its name.",
+        "Each serial number or MAC address is written on the device's card.",
+    ]
+    if assessment.cables:
+        items += [
+            "Each cable passes a wire-map and length test, and is labelled at both ends.",
+            "Each device is on its port in the port map, at full speed and with the power that it needs.",
+            "Every hole through a fire wall or a slab is sealed.",
+        ]
+    items += [
+        "Channels, widths and power are set as in the device schedule.",
+        "Each zone was walked with a typical client, doors closed, along its edges and into its corners.",
+        "Neighbours' networks were scanned, and none is strong on a planned channel.",
+        "A speed test was made in each zone, at a busy time if possible.",
+    ]
+    if len(assessment.devices) > 1:
+        items.append("A call stays up while walking from one device to the next.")
+    items.append("Whatever differs from the plan is marked on the maps, and the readings are kept to calibrate it.")
+    report.add(heading("Survey after installation"), {"kind": "checklist", "items": items})
+    if assessment.zones:
+        columns = [Column("Zone"), Column("Floor"), Column("Needs", "number", 0, "dBm")]
+        columns += [Column("Predicted median", "number", 0, "dBm"), Column("Predicted weakest", "number", 0, "dBm")]
+        rows: list[list[Cell]] = [
+            [result.zone.id, result.floor, result.zone.min_signal_dbm, result.median_dbm, result.weakest_dbm]
+            for result in assessment.zones
+        ]
+        blanks = ["Measured median", "Measured weakest", "Speed (Mb/s)"]
+        report.add(heading("Readings", 2, listed=False), report.table(Table("", columns, rows), "Zone", blanks=blanks))
+
+
+def add_sign_off(report: Composer) -> None:
+    assessment = report.assessment
+    devices = counted(len(assessment.devices), device_noun(assessment))
+    cost, outcome = format_money(assessment.costs.total, report.settings), verdict(assessment)[0].lower()
+    rows = [
+        ["Designed by", report.options.author],
+        ["Design and budget approved by", ""],
+        ["Installed by", ""],
+        ["Surveyed and accepted by", ""],
+    ]
+    report.add(
+        together(
+            heading("Sign-off"),
+            paragraph(f"For the plan “{assessment.plan.name}”: {devices}, {cost}. As predicted: {outcome}."),
+            {"kind": "signatures", "rows": rows},
+        )
+    )

@@ -1,0 +1,147 @@
+"""One page for the manager: what to buy, what it costs, what it achieves, and what another budget would do."""
+
+from wmnplanner.assessment import Assessment
+from wmnplanner.formats.exports.table import Cell, Column, Table
+from wmnplanner.formats.exports.tables import COST_LABELS, counted, verdict
+from wmnplanner.model import Objective, Plan
+from wmnplanner.model.units import format_area, format_length, format_money, format_objective, format_share
+from wmnplanner.report.composer import Block, Composer, beside, callout, heading, paragraph, shortened
+from wmnplanner.report.figures.front import front_chart
+from wmnplanner.report.sections.method import bound_sentence
+
+_MOST_FINDINGS, _MOST_MODELS, _NEIGHBOURS = 3, 3, 2
+
+
+def device_noun(assessment: Assessment) -> str:
+    roles = {result.model.role for result in assessment.devices}
+    return "device" if len(roles) != 1 else roles.pop().replace("-", " ")
+
+
+def add_summary(report: Composer) -> None:
+    assessment = report.assessment
+    words, tone = verdict(assessment)
+    findings = [*assessment.failures, *assessment.warnings]
+    if assessment.project.is_stale(assessment.plan):
+        findings.append("The project was edited after this plan was made. The figures here are for the edited project.")
+    if len(findings) > _MOST_FINDINGS:
+        findings[_MOST_FINDINGS - 1 :] = [
+            f"{len(findings) - _MOST_FINDINGS + 1} more points are listed with the results."
+        ]
+    report.new_page()
+    report.add(
+        heading("Summary"),
+        paragraph(_opening(assessment)),
+        {"kind": "figures", "items": _key_figures(assessment)},
+        callout(tone, words, (shortened(finding, 220) for finding in findings)),
+        beside([heading("What to buy", 3), _purchases(report)], [heading("What it costs", 3), _costs(report)]),
+        *_trade_off(report),
+    )
+    report.new_page()
+
+
+def _opening(assessment: Assessment) -> str:
+    settings, results = assessment.project.settings, assessment.devices
+    new = sum(not result.device.existing for result in results)
+    floors = len({result.device.floor for result in results})
+    text = f"This plan installs {counted(new, device_noun(assessment))}"
+    text += f" beside {len(results) - new:,} existing" * (new < len(results)) + f" on {floors} floors" * (floors > 1)
+    text += f", for {format_money(assessment.costs.total, settings)}."
+    if assessment.coverage is not None:
+        area = format_area(sum(zone.area_m2 for zone in assessment.zones), settings)
+        users = sum(zone.zone.users for zone in assessment.zones)
+        text += f" It is predicted to cover {format_share(assessment.coverage)} of {area}"
+        text += f", for {counted(round(users), 'user')}." if users else "."
+        if len(results) > 1 and assessment.outages:
+            text += f" If any one device fails, at least {format_share(assessment.outages[0].coverage)} stays covered."
+    return text
+
+
+def _key_figures(assessment: Assessment) -> list[tuple[str, str]]:
+    settings = assessment.project.settings
+    noun = counted(len(assessment.devices), device_noun(assessment)).partition(" ")
+    figures = [(format_money(assessment.costs.total, settings), "total cost"), (noun[0], noun[2])]
+    if assessment.coverage is not None:
+        figures.append((format_share(assessment.coverage), "of the area covered"))
+    if assessment.clients_covered is not None:
+        figures.append((format_share(assessment.clients_covered), "of clients covered"))
+    if judged := [zone for zone in assessment.zones if zone.checks]:
+        figures.append((f"{sum(zone.met for zone in judged)} of {len(judged)}", "zones pass"))
+    if assessment.cables:
+        figures.append((format_length(sum(cable.length_m for cable in assessment.cables), settings, 0), "of cable"))
+    return figures[:5]
+
+
+def _purchases(report: Composer) -> Block:
+    models = {model.id for model in report.project.models}
+    lines = [line for line in report.assessment.bill if line.group in ("Hardware", "Cabling", "Network")]
+    bought = [line for line in lines if line.group == "Hardware" and line.item in models]
+    rows: list[list[Cell]] = [[shortened(line.item, 80), f"{line.quantity:,.0f}"] for line in bought[:_MOST_MODELS]]
+    if others := bought[_MOST_MODELS:]:
+        rows.append([counted(len(others), "other model"), f"{sum(line.quantity for line in others):,.0f}"])
+    if mounts := sum(line.quantity for line in lines if line.group == "Hardware" and line not in bought):
+        rows.append(["Mounts", f"{mounts:,.0f}"])
+    for line in lines:
+        if line.unit == "m":
+            rows.append([line.item, format_length(line.quantity, report.settings, 0)])
+        elif line.group == "Network":
+            rows.append([line.item + "s" * (line.quantity != 1), f"{line.quantity:,.0f}"])
+    table = Table("", [Column("Item"), Column("Quantity", "number")], rows or [["Nothing", "0"]])
+    return report.table(table, "Item", half=True)
+
+
+def _costs(report: Composer) -> Block:
+    costs = report.assessment.costs
+    rows = [[label, getattr(costs, key)] for key, label in COST_LABELS.items() if getattr(costs, key)]
+    return report.table(
+        Table("", [Column("Part"), Column("Cost", "money")], rows, [["Total", costs.total]]), "Part", half=True
+    )
+
+
+def _front(assessment: Assessment) -> tuple[list[Plan], list[Objective]]:
+    """The plans of the run that this plan came from, in order of the first objective."""
+    plan, origin = assessment.plan, assessment.plan.origin
+    if origin is None:
+        return [], []
+    objectives = [objective for objective in origin.objectives if objective.key in plan.objectives]
+    others = [
+        other
+        for other in assessment.project.plans
+        if other.on_front
+        and other.origin
+        and (other.origin.solver, other.origin.basis) == (origin.solver, origin.basis)
+        and other.name != plan.name
+        and other.objectives != plan.objectives
+        and all(objective.key in other.objectives for objective in objectives)
+    ]
+    return sorted([plan, *others], key=lambda each: [each.objectives[o.key] for o in objectives]), objectives
+
+
+def _trade_off(report: Composer) -> list[Block]:
+    plans, objectives = _front(report.assessment)
+    chosen = report.assessment.plan
+    bound = [paragraph(text, quiet=True) for text in [bound_sentence(chosen.origin, report.settings)] if text]
+    if len(plans) < 2 or len(objectives) < 2:
+        return bound
+    place = next(index for index, plan in enumerate(plans) if plan is chosen)
+    first = max(min(place - _NEIGHBOURS, len(plans) - 2 * _NEIGHBOURS - 1), 0)
+    near, letters = plans[first : first + 2 * _NEIGHBOURS + 1], iter("ABCD")
+    marked = {plan.name: "This plan" if plan is chosen else next(letters) for plan in near}
+    counts = [len(plan.devices) for plan in near]
+    shown = objectives[:3]
+    with_count = len(shown) < 3 and all([plan.objectives[o.key] for plan in near] != counts for o in shown)
+    columns = [Column("Plan"), *[Column("Devices", "number")] * with_count, *(Column(o.label, "number") for o in shown)]
+    rows: list[list[Cell]] = [
+        [
+            marked[plan.name],
+            *[len(plan.devices)] * with_count,
+            *(format_objective(plan.objectives[o.key], o, report.settings) for o in shown),
+        ]
+        for plan in near
+    ]
+    chart = front_chart(plans, marked, chosen, objectives[:2], report.settings, (report.room()[0] / 2 - 4, 58))
+    note = f"Each dot is one of the {len(plans)} plans that the solver found. These are its own figures."
+    table = report.table(Table("", columns, rows), "Plan", half=True, strong=place - first)
+    return [
+        heading("What more or less would buy", 3),
+        beside([report.figure(chart, "The plans that the solver found")], [table, paragraph(note, quiet=True), *bound]),
+    ]
