@@ -7,6 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from wmnplanner.formats.drawings.names import means_open_air
+from wmnplanner.formats.drawings.segments import Check, never
 from wmnplanner.model import Backbone, Floor, Point, Project, Zone, limits
 from wmnplanner.model.geometry import wall_segments, zone_shape
 from wmnplanner.model.outline import building_outline
@@ -17,7 +18,7 @@ _SPOTS = 900
 _MOST_BACKBONES = 12
 
 
-def complete(project: Project) -> tuple[Project, list[str]]:
+def complete(project: Project, check: Check = never) -> tuple[Project, list[str]]:
     """The project with a zone on each floor that has only walls, and a backbone if it has none; and what was added."""
     notes = []
     floors = [floor if floor.zones or not floor.walls else _with_zones(floor, project) for floor in project.floors]

@@ -1,37 +1,64 @@
 """Open any file that the product can read. The content picks the reader where it can, and else the suffix."""
 
 import importlib
+import pkgutil
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from wmnplanner import formats
 from wmnplanner.formats import project_file
 from wmnplanner.formats.files import blaming, check_readable
-from wmnplanner.formats.imported import Imported, ImportOptions, listed
+from wmnplanner.formats.imported import Imported, ImportOptions, Reader, listed
+from wmnplanner.formats.pictures import IMAGE_SUFFIXES
 from wmnplanner.model import InputError
 from wmnplanner.solving.interface import Feedback
 
-KINDS: dict[str, tuple[str, ...]] = {
-    "Drawings": (".dxf", ".dwg", ".pdf", ".svg"),
-    "Pictures": (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp"),
-}
-"""For file dialogs: each kind of file that can be imported, with its suffixes."""
-SUFFIXES = tuple(suffix for suffixes in KINDS.values() for suffix in suffixes)
-
-DRAWINGS = ("dxf", "pdf", "svg")
-_READERS = {
-    "picture": "pictures:read_picture",
-}
-_SIGNATURES = (
-    ("dxf", rb"AutoCAD Binary DXF|(?:\xef\xbb\xbf)?\s*(?:999\s[^\n]*\n[^\n]*\n\s*)*0\s+SECTION\s"),
-    ("pdf", rb"\s*%PDF-"),
-    ("picture", rb"\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*|GIF8|RIFF....WEBP"),
+_DRAWING = "wmnplanner.formats.drawings.reader:read_drawing"
+_PAGE_CHOICES = ("scale", "crop", "split_floors")
+_PICTURE = Reader(
+    kind="picture",
+    title="Pictures",
+    suffixes=IMAGE_SUFFIXES,
+    read="wmnplanner.formats.tracing.reader:read_traced",
+    choices=("scale", "crop", "trace_walls"),
 )
+_BUILT_IN = (
+    Reader(kind="dxf", title="Drawings", suffixes=(".dxf", ".dwg"), read=_DRAWING, choices=("units", *_PAGE_CHOICES)),
+    Reader(kind="pdf", title="Drawings", suffixes=(".pdf",), read=_DRAWING, choices=("trace_walls", *_PAGE_CHOICES)),
+    Reader(kind="svg", title="Drawings", suffixes=(".svg",), read=_DRAWING, choices=("units", *_PAGE_CHOICES)),
+    _PICTURE,
+)
+_PROJECT = Reader(kind="project", title="Projects", suffixes=tuple(project_file.SUFFIXES), read="", complete=False)
+_SIGNATURES = {
+    "dxf": rb"AutoCAD Binary DXF|(?:\xef\xbb\xbf)?\s*(?:999\s[^\n]*\n[^\n]*\n\s*)*0\s+SECTION\s",
+    "pdf": rb"\s*%PDF-",
+    "picture": rb"\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*|GIF8|RIFF....WEBP",
+}
 _DWG = (
     "DWG is a closed format. Save the drawing as DXF from the CAD program, or convert it with the free "
     "ODA File Converter or LibreDWG's dwg2dxf, and import that"
 )
+
+
+def _listed_readers() -> Iterator[Reader]:
+    """Those that the packages of `formats` list in their modules `readers`."""
+    for package in pkgutil.iter_modules(formats.__path__):
+        folder = Path(formats.__path__[0], package.name)
+        if package.ispkg and any(module.name == "readers" for module in pkgutil.iter_modules([str(folder)])):
+            yield from importlib.import_module(f"{formats.__name__}.{package.name}.readers").READERS
+
+
+READERS = (*_BUILT_IN, *_listed_readers())
+KINDS = {
+    title: tuple(dict.fromkeys(suffix for reader in READERS if reader.title == title for suffix in reader.suffixes))
+    for title in dict.fromkeys(reader.title for reader in READERS)
+}
+"""For file dialogs: each group of files that can be imported, with its suffixes."""
+SUFFIXES = tuple(dict.fromkeys(s for group in KINDS.values() for s in group if s not in project_file.SUFFIXES))
+"""Of the files that can be imported and are never projects."""
 
 
 def import_file(path: str | Path, options: ImportOptions | None = None, feedback: Feedback | None = None) -> Imported:
@@ -56,7 +83,8 @@ class Source:
     def __init__(self, path: Path) -> None:
         self.path = path
         with blaming(path):
-            self.kind = kind_of(path)
+            self.reader = reader_of(path)
+        self.kind = self.reader.kind
         self._sketches: dict[int, Any] = {}
 
     def read(self, options: ImportOptions, feedback: Feedback) -> Imported:
@@ -64,41 +92,43 @@ class Source:
         from wmnplanner.formats.assumptions import complete
 
         with blaming(self.path):
-            if self.kind == "project":
-                return Imported(project=project_file.load_project(self.path))
             found = self._as_drawn(options, feedback)
             feedback.raise_if_cancelled()
+            if found.merged or not self.reader.complete:
+                return found
             feedback.progress(0.9, "Finding the outline")
-            project, notes = complete(found.project)
+            project, notes = complete(found.project, feedback.raise_if_cancelled)
             return replace(found, project=project, notes=[*found.notes, *notes])
 
     def _as_drawn(self, options: ImportOptions, feedback: Feedback) -> Imported:
-        kind = self.kind
-        if kind in DRAWINGS:
-            from wmnplanner.formats.drawings.reader import read_drawing
-
-            if found := read_drawing(self.path, kind, options, feedback, self._sketches):
-                return found
-            kind = "picture"
-        module, _, function = _READERS[kind].partition(":")
-        return getattr(importlib.import_module(f"wmnplanner.formats.{module}"), function)(self.path, options, feedback)
+        if self.reader is _PROJECT:
+            return Imported(project=project_file.load_project(self.path))
+        read = pkgutil.resolve_name(self.reader.read)
+        if self.reader.read != _DRAWING:
+            return read(self.path, options, feedback)
+        drawn = read(self.path, self.kind, options, feedback, self._sketches)
+        return drawn or pkgutil.resolve_name(_PICTURE.read)(self.path, options, feedback)
 
 
 def kind_of(path: Path) -> str:
+    return reader_of(path).kind
+
+
+def reader_of(path: Path) -> Reader:
     check_readable(path)
     with path.open("rb") as stream:
         head = stream.read(8192)
-    suffix = path.suffix.lower()
-    if found := next((kind for kind, signature in _SIGNATURES if re.match(signature, head, re.DOTALL)), None):
-        return found
+    suffix, by_kind = path.suffix.lower(), {reader.kind: reader for reader in _BUILT_IN}
+    if claimed := next((reader for reader in READERS if reader.claims and reader.claims(path, head)), None):
+        return claimed
+    if signed := next((kind for kind, signature in _SIGNATURES.items() if re.match(signature, head, re.DOTALL)), None):
+        return by_kind[signed]
     if suffix == ".dwg" or re.match(rb"AC10\d\d", head):
         raise InputError(_DWG)
-    if suffix in project_file.SUFFIXES:
-        return "project"
-    if suffix in KINDS["Drawings"]:
-        return suffix[1:]
-    if suffix in KINDS["Pictures"]:
-        return "picture"
+    named = [reader for reader in (_PROJECT, *READERS) if suffix in reader.suffixes]
+    if named:
+        # A reader that was asked about the content and said no gives way to one that takes the suffix as it comes.
+        return min(named, key=lambda reader: reader.claims is not None)
     if b"<svg" in head:
-        return "svg"
+        return by_kind["svg"]
     raise InputError(f"this kind of file cannot be opened; use {', '.join([*project_file.SUFFIXES, *SUFFIXES])}")

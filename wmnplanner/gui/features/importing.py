@@ -16,8 +16,8 @@ def install(host: Host) -> None:
         ImportDialog(host, path, into=into).show()
 
     def choose() -> None:
-        kinds = {"Drawings, pictures and maps": SUFFIXES, **KINDS}
-        filters = "".join(f"{kind} (*{' *'.join(suffixes)});;" for kind, suffixes in kinds.items()) + "All files (*)"
+        groups = {"All that can be imported": (*SUFFIXES, ".json"), **KINDS}
+        filters = "".join(f"{kind} (*{' *'.join(own)});;" for kind, own in groups.items()) + "All files (*)"
         if path := host.ask_open_path("Import a drawing, picture or map", filters):
             floors = host.document.project.floors
             begun = len(floors) > 1 or floors[0].picture or any(getattr(floors[0], layer) for layer in LAYERS)

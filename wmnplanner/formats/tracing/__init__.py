@@ -1,0 +1,1 @@
+"""Find the walls in a picture of a floor plan."""

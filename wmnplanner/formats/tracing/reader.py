@@ -1,0 +1,1 @@
+from wmnplanner.formats.pictures import read_picture as read_traced  # noqa
