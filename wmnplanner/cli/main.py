@@ -1,24 +1,44 @@
 """The `wmnplanner` command: finds its subcommands, and turns errors into one line and an exit code."""
 
 import importlib
+import logging
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
 from wmnplanner.cli import commands
-from wmnplanner.cli.console import BAD_INPUT, FAILED, say
+from wmnplanner.cli.console import BAD_INPUT, FAILED, say, show
+from wmnplanner.logs import report_crash, start_log
 from wmnplanner.model import Cancelled, InputError
 from wmnplanner.solving.runs import SolverError
 
 _OWN_OPTIONS = ("--help", "-h", "--version")
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        show(f"wmnplanner {version('wmnplanner')}")
+        raise typer.Exit
+
+
+def _own_options(
+    _: Annotated[
+        bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Typer declares options that come before any command through a function."""
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         help="Plan Wi-Fi for a building and wireless mesh for a campus or village.\n\n"
         "With no command, or with only a project or drawing, the window opens.",
+        callback=_own_options,
         add_completion=False,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -29,7 +49,20 @@ def build_app() -> typer.Typer:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    """Run the command that `arguments` give, or else the one that this process was started with."""
+    code = _run(list(sys.argv[1:] if arguments is None else arguments))
+    milp = sys.modules.get("wmnplanner.solving.milp")
+    if arguments is None and milp and milp.left_running():
+        # The answer is out, and HiGHS may need many seconds to notice that it is no longer wanted.
+        logging.shutdown()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    return code
+
+
+def _run(words: list[str]) -> int:
+    start_log(" ".join(words) or "window")
     app = build_app()
     names = {command.name for command in app.registered_commands} | {group.name for group in app.registered_groups}
     if not words or words[0] not in (*names, *_OWN_OPTIONS):
@@ -45,5 +78,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say(f"error: {error}")
         return FAILED
     except Cancelled:
+        return FAILED
+    except Exception as error:
+        say(f"error: {report_crash(error)}")
         return FAILED
     return 0

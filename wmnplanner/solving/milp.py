@@ -69,23 +69,27 @@ def solve_program(
     seen: dict[str, Any] = {"x": None, "value": math.inf, "bound": -math.inf}
     abandoned = threading.Event()
 
+    def unwanted() -> bool:
+        return abandoned.is_set() or not threading.main_thread().is_alive()
+
     def improved(event: Any) -> None:
         seen.update(x=np.array(event.data_out.mip_solution), value=event.data_out.objective_function_value)
 
     def polled(event: Any) -> None:
         seen["bound"] = max(seen["bound"], event.data_out.mip_dual_bound)
-        if abandoned.is_set() or (enough and enough(seen["value"], seen["bound"])):
+        if unwanted() or (enough and enough(seen["value"], seen["bound"])):
             event.interrupt()
 
     def polled_linear(event: Any) -> None:
-        if abandoned.is_set():
+        if unwanted():
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(polled)
     highs.cbIpmInterrupt.subscribe(polled_linear)
     # HiGHS can be deaf for seconds while in its first LP, so it gets a thread that can be left behind.
-    thread = threading.Thread(target=highs.run, name=THREAD_NAME, daemon=True)
+    # It is no daemon: Python ending one of those inside HiGHS aborts the process.
+    thread = threading.Thread(target=highs.run, name=THREAD_NAME, daemon=False)
     give_up_s = feedback.elapsed_s + limit_s + _LATE_S
     thread.start()
     while thread.is_alive():
@@ -105,6 +109,11 @@ def solve_program(
     elif proven:
         seen.update(bound=seen["value"], row_duals=np.array(answer.row_dual))
     return Solution(status="optimal" if proven else "stopped", **seen)
+
+
+def left_running() -> bool:
+    """Whether a HiGHS that was left behind is still at work, so that an ordinary exit would wait for it."""
+    return any(thread.name == THREAD_NAME for thread in threading.enumerate())
 
 
 def _load(highs: Any, program: Program) -> bool:

@@ -89,6 +89,7 @@ class Relaxation:
         self._group_row = np.maximum(np.bincount(self._group, self._loose > 0, len(cover.slack)), 1)
         self._side_row = np.maximum(self._supplies.sum(1), 1e-12)
         self._balance = 20 * max(self._cost.max(), 1e-9) / max(sizes.max(), 1) ** 0.5 / self._column.mean() ** 0.5
+        self._balances = self._balance / 1e4, self._balance * 1e4
         # x, the elements left out; then the prices of elements, of each group's slack, and of the side rows.
         shapes = (len(cost), len(self._need), len(self._need), len(cover.slack), len(needs))
         self._point = [np.zeros(size) for size in shapes]
@@ -122,7 +123,8 @@ class Relaxation:
                 self._row @ (self._point[2] - start[2]) ** 2 + self._side_row @ (self._point[4] - start[4]) ** 2
             )
             if primal > 1e-9 and dual > 1e-9:
-                self._balance = self._balance**0.7 * (dual / primal) ** 0.3
+                # Once x has come to rest the ratio says nothing, and left free it would run away.
+                self._balance = float(np.clip(self._balance**0.7 * (dual / primal) ** 0.3, *self._balances))
         return self.bound
 
     def _step(
