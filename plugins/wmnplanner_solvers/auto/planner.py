@@ -45,7 +45,7 @@ class Planner:
             # Loads slow the search several times over, so they join it only once a plan is found to break them.
             self.search = problem.search(stated, no_demand(len(whole.cost)), self._time_is_up)
             self.best = self._first_choice()
-            greedy_cost = self.best.cost
+            greedy_cost = self.best.cost + problem.closets_cost
             self.front.sketch(self.search, self.best)
 
             proof = Proof(problem, self.search)
