@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from wmnplanner.assessment import Assessment, assess
 from wmnplanner.assessment.heatmaps import Heatmap, HeatmapKind
 from wmnplanner.gui.tasks import Worker
-from wmnplanner.model import Band, Floor, Plan, Project, free_name, new_project
+from wmnplanner.model import BANDS, Band, Floor, Plan, Project, RadioSetting, free_name, new_project
 from wmnplanner.model.editing.page import PLAN_LAYERS, Page, Selection
 
 UNDO_DEPTH = 500
@@ -30,6 +30,18 @@ class _Question:
     project: Project
     plan: Plan
     map: tuple[str, HeatmapKind, Band | None]
+    failing: tuple[int, ...] | None
+    """The places in the plan of devices to map as failed. Empty: the one whose loss is worst. None: none fails."""
+
+
+@dataclass(frozen=True)
+class Outage:
+    """What is left of a plan when some of its devices fail."""
+
+    devices: tuple[str, ...]
+    assessment: Assessment
+    coverage_without: Mapping[str, float]
+    """For each access point, the coverage left if it alone fails."""
 
 
 @dataclass(frozen=True)
@@ -38,14 +50,37 @@ class _Answer:
     heatmap: Heatmap | None
     rgba: np.ndarray | None
     stale: bool
+    outage: Outage | None
+
+
+def _outage(whole: Assessment, failing: tuple[int, ...], floor_id: str) -> Outage | None:
+    plan, left = whole.plan, {outage.device: outage.coverage for outage in whole.outages}
+    page = Page(whole.project, floor_id, plan)
+    here = {device.id for device in plan.devices if page.holds(device)}
+    names = [plan.devices[index].id for index in failing] or [name for name in left if name in here][:1]
+    if not names or not left:
+        return None
+    # Silenced, not removed, so that the others keep their colours and their channels.
+    tuned = {
+        result.device.id: [RadioSetting(band=r.band, channel=r.channel, width_mhz=r.width_mhz, eirp_dbm=r.eirp_dbm)
+                           for r in result.radios]
+        for result in whole.devices
+    }  # fmt: skip
+    silent = {band: RadioSetting(band=band, enabled=False) for band in BANDS}
+    devices = [
+        device.replace(radios=list((silent | {r.band: r for r in tuned[device.id] if device.id not in names}).values()))
+        for device in plan.devices
+    ]
+    return Outage(tuple(names), assess(whole.project, plan.replace(devices=devices)), left)
 
 
 def _answer(question: _Question, latest: Assessment | None) -> _Answer:
     project, plan = question.project, question.plan
     if not (latest and latest.project is project and latest.plan is plan):
         latest = assess(project, plan)
-    heatmap = latest.heatmap(*question.map)
-    return _Answer(latest, heatmap, heatmap.rgba() if heatmap else None, project.is_stale(plan))
+    outage = None if question.failing is None else _outage(latest, question.failing, question.map[0])
+    heatmap = (outage.assessment if outage else latest).heatmap(*question.map)
+    return _Answer(latest, heatmap, heatmap.rgba() if heatmap else None, project.is_stale(plan), outage)
 
 
 class Document(QObject):
@@ -76,6 +111,9 @@ class Document(QObject):
         self.map_kind: HeatmapKind = "signal"
         self.map_band: Band | None = None
         """None follows the project's band."""
+        self.outage_shown = False
+        """Whether the heatmap is of the plan without the selected devices, or else without the most needed one."""
+        self.outage: Outage | None = None
         self._selection: Selection = {}
         self._selected_on = self.page
         self._assessor = Worker(self)
@@ -136,16 +174,17 @@ class Document(QObject):
     def open(self, project: Project, path: Path | None = None, *, modified: bool = False) -> None:
         self._project = self._saved = project
         self._floor_id, self.path, self._unsaved = project.floors[0].id, path, modified
-        self._draft = self._shown = self.assessment = self._asked = self.heatmap = self.heatmap_rgba = self.map_band = (
-            None
-        )
-        self.stale = False
-        self.select({})
+        self._draft = self._shown = self._asked = self.map_band = None
+        self.assessment = self.heatmap = self.heatmap_rgba = self.outage = None
+        self.stale = self.outage_shown = False
+        before, self._selection = self._selection, {}
         self._undo.clear()
         self._redo.clear()
         self._assessor.cancel()
         self.opened.emit()
         self._announce()
+        if before:
+            self.selection_changed.emit()
 
     def mark_saved(self, project: Project, path: Path) -> None:
         self._saved, self.path, self._unsaved = project, path, False
@@ -199,6 +238,7 @@ class Document(QObject):
         """Choose objects of the floor that is shown, as in `{"devices": (0, 3)}`."""
         before, self._selection = self._selection, self._valid(selection)
         if self._selection != before:
+            self._assess()
             self.selection_changed.emit()
 
     def _valid(self, selection: Mapping[str, Iterable[int]]) -> Selection:
@@ -210,6 +250,10 @@ class Document(QObject):
 
     def choose_map(self, kind: HeatmapKind, band: Band | None) -> None:
         self.map_kind, self.map_band = kind, band
+        self._announce()
+
+    def show_outage(self, shown: bool) -> None:
+        self.outage_shown = shown
         self._announce()
 
     def undo(self) -> None:
@@ -269,20 +313,23 @@ class Document(QObject):
 
     def _assess(self) -> None:
         # One at a time, and never cancelled: during a drag each answer is drawn, and the next starts from the newest.
-        question, asked = _Question(self.project, self.plan, (self.floor.id, self.map_kind, self.map_band)), self._asked
-        same = asked and asked.project is question.project and asked.plan is question.plan and asked.map == question.map
+        failing = self._selection.get("devices", ()) if self.outage_shown else None
+        question = _Question(self.project, self.plan, (self.floor.id, self.map_kind, self.map_band), failing)
+        asked = self._asked
+        same = asked and asked.project is question.project and asked.plan is question.plan
+        same = same and asked and (asked.map, asked.failing) == (question.map, failing)
         if not same and not self._assessor.busy:
             self._asked, latest = question, self.assessment
             self._assessor.start(lambda _: _answer(question, latest))
 
     def _take_assessment(self, answer: _Answer) -> None:
-        self.assessment, self.stale = answer.assessment, answer.stale
+        self.assessment, self.stale, self.outage = answer.assessment, answer.stale, answer.outage
         self.heatmap, self.heatmap_rgba = answer.heatmap, answer.rgba
         self._assess()
         self.assessed.emit()
 
     def _drop_assessment(self, message: str) -> None:
-        self.assessment = self.heatmap = self.heatmap_rgba = None
+        self.assessment = self.heatmap = self.heatmap_rgba = self.outage = None
         self._assess()
         self.assessed.emit()
         self.assessment_failed.emit(message)

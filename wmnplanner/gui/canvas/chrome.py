@@ -33,7 +33,12 @@ def _plate(painter: QPainter, box: QRectF, colours: Colours) -> None:
 def summary(document: Document) -> list[tuple[str, str]]:
     """Short statements, each with the name of its colour in the theme."""
     parts, picture, assessment = [], document.floor.picture, document.assessment
-    if assessment and assessment.plan.devices:
+    if assessment and (outage := document.outage):
+        who = f"{outage.devices[0]} fails" if len(outage.devices) == 1 else f"these {len(outage.devices)} fail"
+        parts.append((f"If {who}: {format_share(outage.assessment.coverage or 0)} covered", "warn"))
+        parts.append((f"{format_share(assessment.coverage or 0)} with all", "text"))
+        parts.append(("Click another to see it fail", "muted"))
+    elif assessment and assessment.plan.devices:
         verdict = "good" if assessment.meets_requirements else "warn"
         if assessment.coverage is not None and assessment.mesh is None:
             parts.append((f"{format_share(assessment.coverage)} covered", verdict))

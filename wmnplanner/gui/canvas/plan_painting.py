@@ -9,9 +9,11 @@ from wmnplanner.assessment import Assessment
 from wmnplanner.gui.canvas import symbols
 from wmnplanner.gui.canvas.floor_painting import BACKBONE_COLOUR, marker_size_px
 from wmnplanner.gui.canvas.screen import CROWD, Screen, faded
+from wmnplanner.gui.document import Outage
 from wmnplanner.model import Band, Device, DeviceModel, Point
 from wmnplanner.model.editing.page import LINE_LAYERS, POLYGON_LAYERS, Page, Selection, selected_count
 from wmnplanner.model.editing.shapes import outline, paths, segments_of
+from wmnplanner.model.units import format_share
 
 DEVICE_PX = 22
 AIM_PX = 38
@@ -62,7 +64,9 @@ def device_symbol(screen: Screen, model: DeviceModel, existing: bool = False, si
     return "circle", size_px, colour, "#ffffff", icon, screen.ratio
 
 
-def paint_devices(screen: Screen, page: Page, assessment: Assessment | None, band: Band) -> None:
+def paint_devices(
+    screen: Screen, page: Page, assessment: Assessment | None, band: Band, outage: Outage | None = None
+) -> None:
     shape = outline(page, "devices")
     devices = [page.plan.devices[index] for index in shape.owners[screen.in_view(shape.segments)]]
     models = {model.id: model for model in page.project.models}
@@ -80,6 +84,8 @@ def paint_devices(screen: Screen, page: Page, assessment: Assessment | None, ban
     nudge_m = size_px * 0.42 * screen.camera.m_per_px
     pins = [(device.x + nudge_m, device.y + nudge_m) for device in devices if device.pinned]
     screen.stamp(pins, symbols.marker("circle", 13, "#c2410c", "#ffffff", "mdi6.pin", screen.ratio))
+    failed = [(device.x, device.y) for device in devices if outage and device.id in outage.devices]
+    screen.stamp(failed, symbols.marker("circle", size_px, "#c22f2f", "#ffffff", "mdi6.close-thick", screen.ratio))
     if len(piles) > 150:
         return
     channels = {
@@ -88,6 +94,8 @@ def paint_devices(screen: Screen, page: Page, assessment: Assessment | None, ban
         for radio in result.radios
         if radio.band == band and radio.channel and result.model.role == "access-point"
     }
+    if outage:
+        channels = {name: f" · {format_share(share)}" for name, share in outage.coverage_without.items()}
     for point, (first, *others) in piles.items():
         screen.label(point, first.id + (f" +{len(others)}" if others else channels.get(first.id, "")), size_px / 2 + 10)
 

@@ -31,7 +31,8 @@ class Prober(QObject):
 
     def _ask(self) -> None:
         document, point, self._outdated = self._document, self._point, self._worker.busy
-        assessment, floor_id, band = document.assessment, document.floor.id, document.map_band
+        assessment = document.outage.assessment if document.outage else document.assessment
+        floor_id, band = document.floor.id, document.map_band
         known = assessment and any(floor.id == floor_id for floor in assessment.project.floors)
         if not (point and assessment and known and assessment.plan.devices) or document.drafting:
             self._probe = None

@@ -51,7 +51,8 @@ class Scene(QObject):
         self._add_ground()
         self._add_floor()
         self._add_plan()
-        self.pictures.arrived.connect(layers["picture"].update)
+        for key in ("picture", "below"):
+            self.pictures.arrived.connect(layers[key].update)
 
     @property
     def page(self) -> Page:
@@ -86,7 +87,7 @@ class Scene(QObject):
         self._add(
             "drawing", level, floor_painting.paint_drawing, "Drawing", "mdi6.floor-plan", lambda p: [p.floor.drawing]
         )
-        self._add("below", level, floor_painting.paint_below, "Floor below", "mdi6.layers-triple-outline", under)
+        self._add("below", level, self._paint_below, "Floor below", "mdi6.layers-triple-outline", under)
         self._add(
             "footprints", level, floor_painting.paint_footprints, "Footprints", "mdi6.home-group",
             lambda p: [p.floor.houses],
@@ -107,7 +108,7 @@ class Scene(QObject):
 
         def devices(screen: Screen, page: Page) -> None:
             band = document.map_band or page.project.settings.band
-            plan_painting.paint_devices(screen, page, document.assessment, band)
+            plan_painting.paint_devices(screen, page, document.assessment, band, document.outage)
 
         self._add("cables", heights.CABLES, cables, "Cables", "mdi6.ethernet-cable")
         self._add("risers", heights.DEVICES, floor_painting.paint_risers)
@@ -118,6 +119,12 @@ class Scene(QObject):
     def _paint_picture(self, screen: Screen, page: Page) -> None:
         if picture := page.floor.picture:
             self.pictures.paint(screen, picture, page.project.images[picture.image])
+
+    def _paint_below(self, screen: Screen, page: Page) -> None:
+        """A floor that has not been traced yet shows as its picture."""
+        floor_painting.paint_below(screen, page)
+        if (below := floor_painting.floor_below(page)) and not below.floor.walls and (picture := below.floor.picture):
+            self.pictures.paint(screen, picture, page.project.images[picture.image], 0.25)
 
     @property
     def heatmap(self) -> Heatmap | None:

@@ -1,12 +1,13 @@
 """The map with its strip of options: the one widget that the rest of the window deals with."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QColor
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QVBoxLayout, QWidget
 
 from wmnplanner.gui import theme
 from wmnplanner.gui.canvas import layers as heights
@@ -25,6 +26,7 @@ from wmnplanner.gui.widgets import sentence, tool_button
 from wmnplanner.model import InputError, Point
 from wmnplanner.model.editing.page import ALL_LAYERS, Page
 from wmnplanner.model.editing.shapes import bounds_of, line_outline, outline, selection_bounds
+from wmnplanner.model.editing.snapping import SNAP_KINDS
 from wmnplanner.model.editing.transform import picture_corners
 from wmnplanner.model.grid import Bounds
 from wmnplanner.solving.overlays import Overlay
@@ -79,8 +81,11 @@ class CanvasView(QWidget):
         column.addWidget(self.viewport, 1)
         self.setFocusProxy(self.viewport)
         self.setMinimumSize(280, 160)
+        self.snap_menu = QMenu(self)
+        if not read_only:
+            self._add_editing_buttons()
         fit = QAction(theme.icon("mdi6.fit-to-screen-outline"), "Fit the floor in the view", self)
-        fit.triggered.connect(self.fit)
+        fit.triggered.connect(lambda: self.fit())
         self.strip.row.addWidget(tool_button(fit))
 
         viewport = self.viewport
@@ -96,10 +101,26 @@ class CanvasView(QWidget):
         self._take_up(self.tool)
         self.fit()
 
+    def _add_editing_buttons(self) -> None:
+        outage = QAction(theme.icon("mdi6.access-point-remove"), "Show a device failing", self, checkable=True)
+        outage.setToolTip("Show the coverage that is left if a device fails")
+        outage.triggered.connect(self.document.show_outage)
+        self.document.changed.connect(lambda: outage.setChecked(self.document.outage_shown))
+        for kind, words in SNAP_KINDS.items():
+            action = self.snap_menu.addAction(words, partial(self.snap_kinds.symmetric_difference_update, {kind}))
+            action.setCheckable(True)
+            action.setChecked(kind in self.snap_kinds)
+        snapping = QToolButton(icon=theme.icon("mdi6.magnet"), toolTip="What to snap to", accessibleName="Snap to")
+        snapping.clicked.connect(lambda: self.snap_menu.popup(snapping.mapToGlobal(snapping.rect().bottomLeft())))
+        self.strip.row.addWidget(tool_button(outage))
+        self.strip.row.addWidget(snapping)
+
     # Where it looks.
 
-    def fit(self) -> None:
-        self.viewport.fit(content_bounds(self.document.page) or _EMPTY_FLOOR)
+    def fit(self, *pages: Page) -> None:
+        """Bring the floor that is shown into view, or else all of `pages`."""
+        boxes = [box for page in pages or [self.document.page] if (box := content_bounds(page))]
+        self.viewport.fit(bounds_of(np.array(boxes)) or _EMPTY_FLOOR)
 
     def fit_selection(self) -> None:
         if bounds := selection_bounds(self.document.page, self.document.selection):

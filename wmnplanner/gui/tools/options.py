@@ -43,12 +43,7 @@ class Length(Number):
 
     def follow(self, settings: Settings) -> None:
         if settings.length_unit != self._settings.length_unit:
-            try:
-                value_m = self.get()
-            except InputError:
-                value_m = None
-            self.use_units(settings)
-            self.put(value_m)
+            self.convert(settings)
 
     def metres(self) -> float:
         if (value_m := self.get()) < 0.01:

@@ -55,6 +55,9 @@ class PickTool(Tool):
     def reset(self) -> None:
         self._points = []
 
+    def change_floor(self) -> None:
+        self.canvas.use_tool("select")
+
     def move(self, pointer: Pointer) -> None:
         spot = self.snapped(pointer, self._points[-1:] if pointer.shift else [], self._targets(len(self._points)))
         self._spot = spot if spot.kind == "ends" or pointer.shift else Snap(pointer.point)

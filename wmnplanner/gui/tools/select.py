@@ -167,6 +167,8 @@ class SelectTool(Tool):
                 self.reset()
             else:
                 self.document.select({})
+        elif selection and event.key() == Qt.Key.Key_Backspace and not self._down:  # A Mac's delete key.
+            self.document.apply(f"Delete {describe(selection)}", objects.delete(self.document.page, selection), {})
         elif selection and event.key() in ENTER:
             self.canvas.inspected.emit(True)
         elif selection and way and not self._down:

@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 
-from wmnplanner.model import Device, InputError, Point, Site
+from wmnplanner.model import Backbone, Device, InputError, Point, Site
 from wmnplanner.model.editing.page import Page, Selection, fresh_names, noun
 from wmnplanner.model.editing.shapes import as_point, outline, paths
 from wmnplanner.model.editing.transform import Similarity
@@ -106,6 +107,32 @@ def delete(page: Page, selection: Selection) -> Page:
         page = page.with_items(layer, (item for index, item in enumerate(items) if index not in gone))
         page = _follow(page, layer, [(items[index], None) for index in gone])
     return page
+
+
+def alike(page: Page, selection: Selection) -> Selection:
+    """All of the same layers, and of the same material, model or kind where the layer has such."""
+    found = {}
+    for layer, indices in selection.items():
+        items, trait = page.items(layer), {"walls": "material", "devices": "model", "areas": "kind"}.get(layer, "")
+        sorts = {getattr(items[index], trait, None) for index in indices}
+        found[layer] = tuple(index for index in page.indices(layer) if getattr(items[index], trait, None) in sorts)
+    return found
+
+
+def build_closets(page: Page, indices: Sequence[int]) -> Edited:
+    """Closets that the plan proposes become backbones of the floor, which every plan can use and none pays for."""
+    built = [page.plan.closets[index] for index in indices]
+    names = {closet.id for closet in built}
+    # Other plans of a front propose closets of the same names, which would now clash.
+    plans = [
+        plan.replace(closets=[closet for closet in plan.closets if closet.id not in names])
+        if names.intersection(closet.id for closet in plan.closets)
+        else plan
+        for plan in page.project.plans
+    ]
+    page = replace(page, project=page.project.replace(plans=plans))
+    page = page.with_items("closets", (closet for closet in page.plan.closets if closet.id not in names))
+    return add(page, "backbones", [Backbone(**closet.model_dump(exclude={"floor"})) for closet in built])
 
 
 def reading_order(page: Page, layer: str, indices: Sequence[int]) -> list[int]:

@@ -1,8 +1,9 @@
 """The outlines of a layer's objects as arrays, and finding objects by position."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -87,6 +88,12 @@ def outline(page: Page, layer: str) -> Outline:
     return Outline(np.tile(positions(items), 2)[here], here)
 
 
+def corner_targets(page: Page) -> list[Outline]:
+    """What a point that is picked to align a floor or a picture can snap to."""
+    drawing = [line_outline(page.floor.drawing.lines)] if page.floor.drawing else []
+    return [outline(page, "walls"), outline(page, "risers"), *drawing]
+
+
 def touching(segments: np.ndarray, box: Bounds) -> np.ndarray:
     """Whether each segment's box meets `box`."""
     x0, y0, x1, y1 = segments.T
@@ -124,7 +131,7 @@ def item_shape(item: Any) -> shapely.Geometry:
 
 
 def length_m(points: Sequence[Point]) -> float:
-    return float(np.hypot(*np.diff(np.array(points, float).reshape(-1, 2), axis=0).T).sum())
+    return sum((math.dist(a, b) for a, b in pairwise(points)), 0.0)
 
 
 def hit(page: Page, point: Point, radius_m: float, layers: Collection[str]) -> Hit | None:

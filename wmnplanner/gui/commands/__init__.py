@@ -1,0 +1,1 @@
+"""What the Edit, View and Floor menus and the map's context menu do."""

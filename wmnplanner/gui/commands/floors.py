@@ -1,0 +1,83 @@
+"""The Floor menu: adding, copying, ordering, aligning and deleting floors."""
+
+from functools import partial
+
+from PySide6.QtGui import QAction
+
+from wmnplanner.gui.canvas.floor_painting import floor_below
+from wmnplanner.gui.host import Host
+from wmnplanner.model import Point
+from wmnplanner.model.editing import floors
+from wmnplanner.model.editing.shapes import corner_targets
+from wmnplanner.model.editing.transform import Similarity
+
+_ALIGNING = (
+    "Click a point of this floor that the floor below also has, such as a corner of the stairs.",
+    "Click the same point on the floor below, which is shown faintly.",
+    "Press Enter to finish. To turn the floor as well, click a second point of this floor.",
+    "Click that second point on the floor below.",
+)
+
+
+class FloorCommands:
+    def __init__(self, host: Host) -> None:
+        self._host, self._document = host, host.document
+        add = partial(host.add_action, "floor")
+        self.actions: dict[str, QAction] = {
+            "above": add("Go &Up a Floor", partial(self.go, 1), shortcut="PgUp"),
+            "below": add("Go &Down a Floor", partial(self.go, -1), shortcut="PgDown"),
+        }
+        host.add_separator("floor")
+        for name, text, run, icon, tip in (
+            ("add", "&Add Floor", self.add, "plus", "Add an empty floor above this one"),
+            ("copy", "&Copy Floor", partial(self.add, copy=True), "content-copy", "Put a copy above this floor"),
+            ("up", "Move Floor U&p", partial(self.move, 1), "arrow-up", "Swap with the floor above"),
+            ("down", "Move Floor Do&wn", partial(self.move, -1), "arrow-down", "Swap with the floor below"),
+            ("align", "Ali&gn with Floor Below", self.align, "target", "Align with the floor below"),
+            ("delete", "D&elete Floor", self.delete, "trash-can-outline", "Delete this floor and its devices"),
+        ):
+            self.actions[name] = add(text, run, icon=f"mdi6.{icon}", tip=tip)
+        self._document.changed.connect(self._enable)
+        self._enable()
+
+    @property
+    def _level(self) -> int:
+        return self._document.project.floor_index(self._document.floor.id)
+
+    def _enable(self) -> None:
+        level, top = self._level, len(self._document.project.floors) - 1
+        for names, enabled in ((("above", "up"), level < top), (("below", "down", "align"), level), (("delete",), top)):
+            for name in names:
+                self.actions[name].setEnabled(bool(enabled))
+
+    def go(self, steps_up: int) -> None:
+        self._document.show_floor(self._document.project.floors[self._level + steps_up].id)
+
+    def add(self, *, copy: bool = False) -> None:
+        project, name = floors.add_floor(self._document.committed, self._document.floor.id, copy=copy)
+        self._document.edit("Copy floor" if copy else "Add floor", project, floor_id=name)
+        if not any(floor.risers for floor in project.floors):
+            self._host.notify(f"{name} added. Place a riser to take cables between floors.")
+
+    def move(self, steps_up: int) -> None:
+        self._document.edit(
+            "Move floor", floors.move_floor(self._document.committed, self._document.floor.id, steps_up)
+        )
+
+    def delete(self) -> None:
+        name = self._document.floor.id
+        project = floors.delete_floor(self._document.committed, name)
+        self._document.edit("Delete floor", project, floor_id=project.floors[max(self._level - 1, 0)].id)
+        self._host.notify(f"{name} deleted. Undo brings it back.")
+
+    def align(self) -> None:
+        document, canvas = self._document, self._host.canvas
+        pages = document.page, floor_below(document.page) or document.page
+
+        def apply(points: list[Point]) -> None:
+            similarity = Similarity.matching(points[::2], points[1::2], scaling=False)
+            document.edit("Align floor", floors.transform_floor(document.committed, document.floor.id, similarity))
+
+        canvas.layers["below"].configure(visible=True)
+        canvas.fit(*pages)
+        canvas.pick_points("Align", _ALIGNING, apply, targets=lambda number: corner_targets(pages[number % 2]), least=2)

@@ -1,0 +1,59 @@
+"""The editor around the map: its menus, and the Properties, Layers, Floors and Objects panels."""
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from wmnplanner.gui.commands.backdrop import BackdropCommands
+from wmnplanner.gui.commands.context_menu import ContextMenu
+from wmnplanner.gui.commands.editing import EditCommands
+from wmnplanner.gui.commands.floors import FloorCommands
+from wmnplanner.gui.commands.viewing import add_view_commands
+from wmnplanner.gui.host import Host
+from wmnplanner.gui.inspector.floor_list import FloorList
+from wmnplanner.gui.inspector.layer_list import LayerList
+from wmnplanner.gui.inspector.properties import Properties
+from wmnplanner.gui.inspector.table import Objects
+
+ORDER = 12
+
+
+def install(host: Host) -> None:
+    canvas, document = host.canvas, host.document
+    editing, floors = EditCommands(host), FloorCommands(host)
+    host.add_separator("floor")
+    picture = BackdropCommands(host)
+    add_view_commands(host)
+    ContextMenu(canvas, editing)
+    canvas.refused.connect(host.notify)
+
+    quick = [editing.actions[name] for name in ("rename", "delete")]
+    properties, objects = Properties(canvas, quick), Objects(canvas, quick)
+    covered: list[QWidget] = []
+
+    def open_table(layer: str = "") -> None:
+        host.show_panel(objects)
+        if layer:
+            objects.show_layer(layer)
+        objects.table.setFocus()
+
+    def inspect(to_edit: bool) -> None:
+        tabs = properties.parentWidget()
+        if isinstance(tabs, QStackedWidget) and tabs.currentWidget() is not properties:
+            covered[:] = [tabs.currentWidget()]
+        host.show_panel(properties, reveal=to_edit)
+        if to_edit:
+            properties.start_editing()
+
+    def give_back() -> None:
+        """A panel that a selection pushed aside returns when the selection ends."""
+        if covered and not document.selection:
+            panel = covered.pop()
+            if properties.isVisible():
+                host.show_panel(panel, reveal=False)
+
+    host.add_panel("Properties", properties, "right")
+    host.add_panel("Layers", LayerList(canvas, open_table), "right")
+    host.add_panel("Floors", FloorList(canvas, floors.actions | picture.actions), "right")
+    host.add_panel("Objects", objects, "bottom")
+    host.add_action("view", "Table of O&bjects", open_table, shortcut="Ctrl+T", icon="mdi6.table")
+    canvas.inspected.connect(inspect)
+    document.selection_changed.connect(give_back)

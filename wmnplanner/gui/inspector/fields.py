@@ -1,0 +1,265 @@
+"""The properties of each kind of object. The panel, the table and the context menu all edit through these."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from operator import attrgetter
+from typing import Any
+
+from pydantic import ValidationError
+
+from wmnplanner.gui.canvas.floor_painting import AREA_KINDS
+from wmnplanner.gui.canvas.plan_painting import is_directional
+from wmnplanner.gui.document import Document
+from wmnplanner.gui.forms.editors import Editor, Text, make_editor
+from wmnplanner.gui.forms.rows import Row, complete, declaration
+from wmnplanner.model import (
+    BANDS,
+    Area,
+    Backbone,
+    Band,
+    Device,
+    House,
+    InputError,
+    Marker,
+    Note,
+    Project,
+    RadioSetting,
+    Reading,
+    Riser,
+    Settings,
+    Site,
+    Value,
+    Wall,
+    Zone,
+    default_catalogue,
+)
+from wmnplanner.model.base import cached_by_identity
+from wmnplanner.model.editing import objects
+from wmnplanner.model.editing.page import Page, noun
+from wmnplanner.model.editing.shapes import item_shape, length_m
+from wmnplanner.model.units import to_display
+from wmnplanner.radio import channels
+from wmnplanner.radio.transmitters import radios_of
+
+CUSTOM = "Custom"
+_BOUNDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
+
+
+@dataclass(frozen=True)
+class Field:
+    row: Row
+    annotation: Any
+    get: Callable[[Any], Any]
+    put: Callable[[Any, Any], Any] | None = None
+    """Gives the object with a new value. Without it, the field is worked out and cannot be edited."""
+    applies: Callable[[Any], bool] | None = None
+    """For a field that only some objects of the layer have."""
+    group: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.row.name
+
+    def editor(self, settings: Settings) -> Editor:
+        return make_editor(self.row, self.annotation, settings) or Text(False)
+
+    def having(self, items: Sequence[Any], indices: Iterable[int]) -> list[int]:
+        return [index for index in indices if self.applies(items[index])] if self.applies else list(indices)
+
+    def changed(self, item: Any, value: Any, settings: Settings) -> Any:
+        """Like `put`, but a limit is told in the units that the user sees."""
+        assert self.put
+        try:
+            return self.put(item, value)
+        except InputError as error:
+            problem = error.__context__.errors()[0] if isinstance(error.__context__, ValidationError) else None
+            scale = {"share": 100, "length": to_display(1, settings)}.get(self.row.unit or "", 1)
+            for key, limit in (problem.get("ctx", {}) if problem else {}).items():
+                if key in _BOUNDS:
+                    raise InputError(f"{self.row.label}: must be {_BOUNDS[key]} {limit * scale:,.10g}") from None
+            raise
+
+
+def declared(model: type[Value], name: str, label: str = "", group: str = "", **words: Any) -> Field:
+    """A field of the model itself. `words` are those of a `Row`."""
+    row, annotation = complete(model, Row(name, label, **words)), declaration(model, name).annotation
+    return Field(row, annotation, attrgetter(name), lambda item, value: item.replace(**{name: value}), group=group)
+
+
+def _named(names: Iterable[str]) -> dict[str, str]:
+    return {name: name for name in names}
+
+
+def _zone_fields() -> list[Field]:
+    presets = {preset.id: preset.model_dump(exclude={"id"}) for preset in default_catalogue().presets}
+
+    def preset_of(zone: Zone) -> str:
+        return next((name for name, needs in presets.items() if needs.items() <= zone.__dict__.items()), CUSTOM)
+
+    def with_preset(zone: Zone, name: str) -> Zone:
+        return zone.replace(**presets.get(name, {}))
+
+    own, none = partial(declared, Zone), "not required"
+    needs = Row("preset", "Preset", "Sets the signal, the secondary signal and the SNR.")
+    return [
+        Field(replace(needs, choices=_named([*presets, CUSTOM])), str, preset_of, with_preset, group="Coverage"),
+        own("min_signal_dbm", "Signal", "Coverage", blank=none, help="The least that counts as covered."),
+        own("min_snr_db", "SNR", "Coverage", blank=none, help="The least ratio of signal to noise."),
+        own("min_coverage", "Share of area", "Coverage", unit="share", blank=none),
+        own("band", "Band", "Coverage", unit="GHz", blank="The project's"),
+        own("min_secondary_dbm", "Secondary signal", "Roaming", blank=none),
+        own("min_secondary_coverage", "Secondary share", "Roaming", unit="share"),
+        own("users", "Users", "Capacity", help="At the busiest time, spread evenly over the zone."),
+        own("mbps_per_user", "Each needs", "Capacity", unit="Mb/s"),
+        own("max_clients_per_radio", "Most on one radio", "Capacity", blank="no limit"),
+    ]
+
+
+def _area_fields() -> list[Field]:
+    def loss(band: Band) -> Field:
+        return Field(
+            Row(f"loss_{band}", f"Loss at {band} GHz", unit="dB/m"),
+            float,
+            lambda area: area.loss_db_per_m.get(band),
+            lambda area, value: area.replace(loss_db_per_m=area.loss_db_per_m | {band: value}),
+            lambda area: area.kind == "attenuation",
+        )
+
+    return [declared(Area, "kind", choices=AREA_KINDS), *map(loss, BANDS)]
+
+
+def _radio_fields(project: Project, band: Band) -> list[Field]:
+    settings, blank = project.settings, RadioSetting(band=band)
+    fitted = {
+        model.id
+        for model in project.models
+        if model.role == "access-point" and any(radio.band == band for radio in radios_of(project, model))
+    }
+
+    def setting(device: Device) -> RadioSetting:
+        own = next((radio for radio in device.radios if radio.band == band), blank)
+        # A device's own power stands for that of its radio on the project's band.
+        return own.replace(eirp_dbm=device.eirp_dbm) if band == settings.band and device.eirp_dbm is not None else own
+
+    def put(name: str, device: Device, value: Any) -> Device:
+        radio = setting(device).replace(**{name: value})
+        allowed = radio.channel is None or channels.describe(settings.region, band, radio.channel, radio.width_mhz)
+        if name in ("channel", "width_mhz") and not allowed:
+            raise InputError(
+                f"the {settings.region} has no {radio.width_mhz} MHz channel {radio.channel} on {band} GHz"
+            )
+        radios = sorted([*(other for other in device.radios if other.band != band), radio], key=attrgetter("band"))
+        return device.replace(radios=radios, eirp_dbm=None if band == settings.band else device.eirp_dbm)
+
+    def field(name: str, label: str, **words: Any) -> Field:
+        plain = declared(RadioSetting, name, label, **words)
+        return Field(
+            replace(plain.row, name=f"{name}_{band}"),
+            plain.annotation,
+            lambda device: getattr(setting(device), name),
+            partial(put, name),
+            lambda device: device.model in fitted,
+            f"{band} GHz radio",
+        )
+
+    return [
+        field("enabled", "Switched on"),
+        field("channel", "Channel", blank="automatic"),
+        field("width_mhz", "Width"),
+        field("eirp_dbm", "Power (EIRP)", blank="the model's"),
+    ]
+
+
+def _device_fields(page: Page) -> list[Field]:
+    project, own = page.project, partial(declared, Device)
+    aimed = {model.id for model in project.models if is_directional(model)}
+    tilted = {model.id for model in project.models if model.antenna}
+    closets = _named(sorted(page.names("backbones")))
+    return [
+        own("model", choices=_named(model.id for model in project.models)),
+        own("pinned", "Pinned"),
+        own("existing", "Already installed"),
+        replace(own("backbone", "Cabled to", choices=closets, blank="The cheapest"), applies=lambda _: bool(closets)),
+        replace(own("azimuth_deg", "Direction", "Antenna", blank="0"), applies=lambda device: device.model in aimed),
+        replace(own("tilt_deg", "Tilt", "Antenna", blank="0"), applies=lambda device: device.model in tilted),
+        *_position(),
+        own("height_m", "Height", "Position", blank="the model's"),
+        *(field for band in BANDS for field in _radio_fields(project, band)),
+    ]
+
+
+def _riser_fields(project: Project) -> list[Field]:
+    floors = [floor.id for floor in project.floors]
+
+    def opening(name: str) -> Field:
+        def put(riser: Riser, opens: bool) -> Riser:
+            chosen = [one for one in floors if (opens if one == name else one in (riser.floors or floors))]
+            if not chosen:
+                raise InputError("a riser must open on at least one floor")
+            return riser.replace(floors=() if chosen == floors else chosen)
+
+        row = Row(f"opens_{name}", name)
+        return Field(row, bool, lambda riser: name in (riser.floors or floors), put, group="Opens on")
+
+    return [opening(name) for name in reversed(floors)]
+
+
+def _position() -> list[Field]:
+    return [declared(Marker, axis, axis, "Position", unit="length") for axis in "xy"]
+
+
+def _own_fields(page: Page, layer: str) -> list[Field]:
+    length = Field(Row("length", "Length", unit="length"), float, lambda item: length_m(item.points))
+    area = Field(Row("area", "Area", unit="area"), float, lambda item: item_shape(item).area)
+    match layer:
+        case "walls":
+            return [declared(Wall, "material", choices=_named(one.id for one in page.project.materials)), length]
+        case "trays" | "roads":
+            return [length]
+        case "zones":
+            return [area, *_zone_fields()]
+        case "areas":
+            return [*_area_fields(), area]
+        case "devices":
+            return _device_fields(page)
+    markers = {
+        "houses": lambda: [declared(House, "demand_mbps"), declared(House, "capacity_mbps", blank="no limit")],
+        "sites": lambda: [declared(Site, "cost"), declared(Site, "existing_gateways")],
+        "backbones": lambda: [
+            declared(Backbone, "ports", "Free ports", blank="no limit"),
+            declared(Backbone, "poe_budget_w", "PoE budget", blank="no limit"),
+        ],
+        "risers": lambda: _riser_fields(page.project),
+        "notes": lambda: [declared(Note, "text")],
+        "readings": lambda: [declared(Reading, "device"), declared(Reading, "rssi_dbm", "Signal")],
+    }
+    return [*markers.get("backbones" if layer == "closets" else layer, list)(), *_position()]
+
+
+def _depends_on(page: Page, layer: str) -> list[object]:
+    project = page.project
+    names = *(floor.id for floor in project.floors), 0, *(sorted(page.names("backbones")) * (layer == "devices"))
+    return [layer, project.settings, project.materials, project.models, *names]
+
+
+@cached_by_identity(32, by=_depends_on)
+def fields_of(page: Page, layer: str) -> tuple[Field, ...]:
+    """The very same tuple, until the catalogue, the settings or the names to choose from change."""
+    name = [] if layer in ("walls", "readings") else [declared(Marker, "id", "Name")]
+    return *name, *_own_fields(page, layer)
+
+
+def assign(document: Document, layer: str, indices: Sequence[int], field: Field, value: Any) -> None:
+    """Give a value to each of the objects that has the field, as one step of undo."""
+    page = document.page
+    indices = field.having(page.items(layer), indices)
+    if field.name == "id":
+        if not (name := value.strip()):
+            raise InputError("type a name")
+        edited = objects.rename(page, layer, {indices[0]: name})
+    else:
+        edited = objects.change(page, layer, indices, lambda item: field.changed(item, value, page.project.settings))
+    if edited is not page:
+        verb = "Rename" if field.name == "id" else "Change"
+        document.apply(f"{verb} {noun(layer, len(indices))}", edited, document.selection)

@@ -1,0 +1,71 @@
+"""What the assessment and the geometry say about the selected objects, in a few lines."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wmnplanner.assessment import Assessment
+from wmnplanner.model import Device, Zone
+from wmnplanner.model.editing.page import LINE_LAYERS, POLYGON_LAYERS, Page
+from wmnplanner.model.editing.shapes import item_shape, outline
+from wmnplanner.model.units import format_area, format_length, format_money
+
+
+def findings(page: Page, layer: str, indices: Sequence[int], assessment: Assessment | None) -> list[str]:
+    items, settings = page.items(layer), page.project.settings
+    first, lines = items[indices[0]], []
+    if layer in LINE_LAYERS:
+        segments = outline(page, layer).of(indices)
+        lines.append(f"{format_length(np.hypot(*(segments[:, 2:] - segments[:, :2]).T).sum(), settings, 2)} long")
+    if layer in POLYGON_LAYERS:
+        lines.append(format_area(sum(item_shape(items[index]).area for index in indices), settings))
+    if layer == "walls" and all(items[index].material == first.material for index in indices):
+        material = next(material for material in page.project.materials if material.id == first.material)
+        lines.append(f"{material.loss_on(settings.band):g} dB for each crossing at {settings.band} GHz")
+    if len(indices) > 1:
+        return lines
+    if getattr(first, "assumed", False):
+        lines.append("Assumed by the program. Check it, and move it if it is wrong.")
+    if layer == "closets":
+        lines.append(f"Proposed by this plan, at {format_money(settings.closet_cost, settings)}")
+    if assessment and assessment.plan.devices:
+        if layer == "devices":
+            lines += _device(first, assessment)
+        elif layer == "zones":
+            lines += _zone(first, page.floor_id, assessment)
+        elif layer in ("backbones", "closets"):
+            loads = [
+                load for load in assessment.backbones if (load.backbone.id, load.floor) == (first.id, page.floor_id)
+            ]
+            lines += [
+                f"Ports in use: {load.ports_used}, with {load.poe_w:.0f} W of PoE" + ": too much" * load.overloaded
+                for load in loads
+            ]
+    return lines
+
+
+def _device(device: Device, assessment: Assessment) -> list[str]:
+    settings, lines = assessment.project.settings, []
+    for result in assessment.devices:
+        if result.device.id == device.id and result.model.role == "access-point":
+            users = f" and {result.users:.0f} users" if result.users else ""
+            lines.append(f"Serves {format_area(result.area_m2, settings)}{users}")
+            lines += [
+                f"{radio.band} GHz: channel {radio.channel}, {radio.width_mhz} MHz, {radio.eirp_dbm:g} dBm"
+                for radio in result.radios
+                if radio.channel
+            ]
+    for cable in assessment.cables:
+        if cable.device == device.id:
+            length = format_length(cable.length_m, settings)
+            lines.append(f"{length} of cable to {cable.backbone}, port {cable.port}" + ": too long" * cable.too_long)
+    return lines
+
+
+def _zone(zone: Zone, floor_id: str, assessment: Assessment) -> list[str]:
+    return [
+        f"{'✓' if check.met else '✕'} {check.requirement}: {check.achieved}"
+        for result in assessment.zones
+        if (result.zone.id, result.floor) == (zone.id, floor_id)
+        for check in result.checks
+    ]

@@ -1,0 +1,108 @@
+"""The Layers panel: what the map shows, and what the mouse can select."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QToolButton, QVBoxLayout, QWidget
+
+from wmnplanner.gui import theme
+from wmnplanner.gui.canvas.layers import Layer
+from wmnplanner.gui.canvas.view import CanvasView
+from wmnplanner.gui.forms.dialog import page
+from wmnplanner.gui.inspector.panel import Panel
+from wmnplanner.gui.widgets import label
+from wmnplanner.model.editing.page import ALL_LAYERS
+
+
+class Fader(QWidget):
+    """A slider for an opacity."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.slider = QSlider(Qt.Orientation.Horizontal, minimum=10, maximum=100, singleStep=5, accessibleName=text)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(label(text), 4)
+        row.addWidget(self.slider, 5)
+
+    def put(self, opacity: float) -> None:
+        blocked = self.slider.blockSignals(True)
+        self.slider.setValue(round(100 * opacity))
+        self.slider.blockSignals(blocked)
+
+
+class LayerRow(QWidget):
+    def __init__(self, layer: Layer, open_table: Callable[[str], object]) -> None:
+        super().__init__()
+        self.layer = layer
+        self.shown = QCheckBox(layer.label.replace("&", "&&"), icon=theme.icon(layer.icon), minimumWidth=60)
+        self.shown.clicked.connect(lambda shown: layer.configure(visible=shown))
+        self.count = label(role="muted")
+        self.table = QToolButton(icon=theme.icon("mdi6.table"), toolTip="List these in a table")
+        self.table.setAccessibleName(f"Table of {layer.label}")
+        self.table.clicked.connect(partial(lambda key, *_: open_table(key), layer.key))
+        self.lock = QToolButton(checkable=True, toolTip="Lock, so that the mouse cannot select or move these")
+        self.lock.setAccessibleName(f"Lock {layer.label}")
+        self.lock.clicked.connect(lambda locked: layer.configure(locked=locked))
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(4)
+        row.addWidget(self.shown, 1)
+        for widget in (self.count, self.table, self.lock):
+            row.addWidget(widget)
+            widget.setVisible(layer.key in ALL_LAYERS)
+        self.setMinimumHeight(26)
+
+    def present(self, count: int) -> None:
+        self.shown.setChecked(self.layer.visible)
+        self.count.setText(f"{count:,}")
+        self.lock.setChecked(self.layer.locked)
+        self.lock.setIcon(theme.icon("mdi6.lock" if self.layer.locked else "mdi6.lock-open-variant-outline"))
+
+
+class LayerList(Panel):
+    """Layers with nothing in them on this floor are left out."""
+
+    def __init__(self, canvas: CanvasView, open_table: Callable[[str], object]) -> None:
+        super().__init__(canvas.document)
+        self._layers, self._open_table = canvas.layers, open_table
+        self.rows: dict[str, LayerRow] = {}
+        self._layers.changed.connect(self.follow)
+
+    def build(self) -> None:
+        self.fader, holder = Fader("Heatmap opacity"), QWidget()
+        self.fader.slider.valueChanged.connect(lambda value: self._layers["heatmap"].configure(opacity=value / 100))
+        self._list = QVBoxLayout(holder)
+        self._list.setContentsMargins(0, 0, 0, 0)
+        self._list.setSpacing(0)
+        self.column.addWidget(page(self.fader, holder))
+
+    def _count(self, layer: Layer) -> int:
+        shown = self.document.page
+        if layer.key in ALL_LAYERS:
+            return len(shown.indices(layer.key))
+        content = {
+            "picture": lambda: shown.floor.picture,
+            "drawing": lambda: shown.floor.drawing,
+            "below": lambda: shown.project.floor_index(shown.floor_id),
+            "footprints": lambda: any(house.footprint for house in shown.floor.houses),
+            "cables": lambda: shown.plan.devices,
+        }
+        return int(layer.listed and bool(content.get(layer.key, lambda: True)()))
+
+    def refresh(self) -> None:
+        layers = list(self._layers)[::-1]
+        if [row.layer for row in self.rows.values()] != layers:
+            for row in self.rows.values():
+                row.hide()
+                row.deleteLater()
+            self.rows = {layer.key: LayerRow(layer, self._open_table) for layer in layers}
+            for row in self.rows.values():
+                self._list.addWidget(row)
+        for row in self.rows.values():
+            count = self._count(row.layer)
+            row.setVisible(bool(count))
+            if count:
+                row.present(count)
+        self.fader.put(self._layers["heatmap"].opacity)

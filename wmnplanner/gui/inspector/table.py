@@ -1,0 +1,222 @@
+"""The Objects panel: a sortable table for each layer, whose selection is the map's."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, QPoint, QSignalBlocker, Qt
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPainter
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHBoxLayout,
+    QLineEdit,
+    QStyle,
+    QStyledItemDelegate,
+    QTableView,
+    QWidget,
+)
+
+from wmnplanner.gui import theme
+from wmnplanner.gui.canvas.scene import TITLES
+from wmnplanner.gui.canvas.strip import offer
+from wmnplanner.gui.canvas.view import CanvasView
+from wmnplanner.gui.forms.editors import Choice, Editor, Text
+from wmnplanner.gui.inspector.fields import assign
+from wmnplanner.gui.inspector.panel import Panel
+from wmnplanner.gui.inspector.sheet import show_value
+from wmnplanner.gui.inspector.table_model import LEFT, RIGHT, Index, ObjectRows, is_text
+from wmnplanner.gui.widgets import ElidedLabel, tool_button
+from wmnplanner.model.editing.shapes import selection_bounds
+
+_MOST_RANGES = 100
+"""Qt slows with the square of the separate runs of selected rows, so with more they are only painted."""
+
+
+class _Cells(QStyledItemDelegate):
+    def __init__(self, table: "ObjectTable") -> None:
+        super().__init__(table)
+        self._table, self._rows = table, table.rows
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        colours, (field, item), area = theme.colours(), self._rows.at(index), option.rect
+        if self._rows.order[index.row()] in self._table.chosen:
+            painter.fillRect(area, colours.selection)
+        if option.state & QStyle.StateFlag.State_HasFocus:
+            painter.setPen(QColor(colours.accent))
+            painter.drawRect(area.adjusted(0, 0, -1, -1))
+        area = area.adjusted(6, 0, -6, 0)
+        painter.setPen(QColor(colours.faint if field.get(item) is None else colours.text))
+        text = option.fontMetrics.elidedText(self._rows.data(index), Qt.TextElideMode.ElideRight, area.width())
+        painter.drawText(area, LEFT if is_text(field) else RIGHT, text)
+
+    def createEditor(self, parent: QWidget, option: Any, index: Index) -> QWidget:
+        field = self._rows.at(index)[0]
+        settings = self._table.document.project.settings
+        editor = Choice({True: "Yes", False: "No"}) if field.annotation is bool else field.editor(settings)
+        editor.setParent(parent)
+        editor.edited.connect(lambda: editor.setProperty("touched", True))
+        if isinstance(editor, Choice):
+            editor.activated.connect(lambda: (self.commitData.emit(editor), self.closeEditor.emit(editor)))
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if not editor.property("touched"):
+            field, item = self._rows.at(index)
+            show_value(cast(Editor, editor), field.get(item), field.row.blank)
+            if isinstance(editor, Text):
+                editor.selectAll()
+
+    def setModelData(self, editor: QWidget, model: Any, index: Index) -> None:
+        if editor.property("touched"):
+            editor.setProperty("touched", False)
+            table, field, place = self._table, self._rows.at(index)[0], self._rows.order[index.row()]
+            places = sorted(table.chosen) if place in table.chosen and field.name != "id" else [place]
+            table.canvas.attempt(
+                lambda: assign(table.document, self._rows.layer, places, field, cast(Editor, editor).get())
+            )
+
+
+class ObjectTable(QTableView):
+    """A value typed in a cell goes to all of the selected rows."""
+
+    def __init__(self, canvas: CanvasView) -> None:
+        super().__init__(showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName="Objects")
+        self.canvas, self.document = canvas, canvas.document
+        self.rows = ObjectRows(self.document, self)
+        self.chosen: set[int] = set()
+        self._syncing = False
+        self._fitted: list[str] = []
+        self.setModel(self.rows)
+        self.setItemDelegate(_Cells(self))
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        header = self.horizontalHeader()
+        # With the table's own, each heading would ask of every row whether it is selected.
+        header.setSelectionModel(QItemSelectionModel(self.rows, self))
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        self.setSortingEnabled(True)
+        self.rows.modelReset.connect(self._fit_columns)
+        self.rows.modelReset.connect(lambda: self.follow_selection(again=True))
+        self.selectionModel().selectionChanged.connect(self._rows_chosen)
+        self.customContextMenuRequested.connect(self._ask_menu)
+
+    def _ask_menu(self, place: QPoint) -> None:
+        self.canvas.viewport.menu_asked.emit(None, self.viewport().mapToGlobal(place))
+
+    def _fit_columns(self) -> None:
+        rows, metrics = self.rows, self.fontMetrics()
+        if (names := [rows.layer, *(field.name for field in rows.fields)]) != self._fitted:
+            self._fitted = names
+            for column, field in enumerate(rows.fields):
+                texts = [rows.data(rows.index(row, column)) for row in range(min(rows.rowCount(), 12))]
+                texts += [rows.headerData(column, Qt.Orientation.Horizontal), *field.row.choices.values()]
+                least_px = 120 if field.name in ("id", "text") else 76
+                self.setColumnWidth(column, min(max(max(map(metrics.horizontalAdvance, texts)) + 22, least_px), 320))
+
+    def follow_selection(self, *, again: bool = False) -> None:
+        chosen = set(self.document.selection.get(self.rows.layer, ()))
+        if self._syncing or (chosen == self.chosen and not again):
+            return
+        self.chosen = chosen
+        marked = np.isin(self.rows.order, list(chosen))
+        runs = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).tolist()
+        ranges, last = QItemSelection(), self.rows.columnCount() - 1
+        for first, end in runs[:_MOST_RANGES]:
+            ranges.select(self.rows.index(first, 0), self.rows.index(end - 1, last))
+        self._syncing, flags = True, QItemSelectionModel.SelectionFlag
+        self.selectionModel().select(ranges, flags.ClearAndSelect)
+        if runs:
+            current = self.rows.index(runs[0][0], max(self.currentIndex().column(), 0))
+            self.selectionModel().setCurrentIndex(current, flags.NoUpdate)
+        self._syncing = False
+        self.viewport().update()
+
+    def _rows_chosen(self) -> None:
+        if self._syncing:
+            return
+        spans = ((span.top(), span.bottom() + 1) for span in self.selectionModel().selection())
+        self.chosen = {place for first, end in spans for place in self.rows.order[first:end]}
+        self._syncing = True
+        self.document.select({self.rows.layer: self.chosen})
+        self._syncing = False
+        self.viewport().update()
+        if len(self.chosen) == 1 and (box := selection_bounds(self.document.page, self.document.selection)):
+            self.canvas.show_point((box[0] + box[2]) / 2, (box[1] + box[3]) / 2)
+
+    def event(self, event: QEvent) -> bool:
+        # Here these keys mean the table's rows and cells, not the whole map.
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            own = event.key() in (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+            event.setAccepted(own or event.matches(QKeySequence.StandardKey.SelectAll))
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        index: QModelIndex = self.currentIndex()
+        editing = self.state() == QAbstractItemView.State.EditingState
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            if not editing and self.rows.flags(index) & Qt.ItemFlag.ItemIsEditable:
+                self.edit(index)
+        else:
+            super().keyPressEvent(event)
+
+
+class Objects(Panel):
+    def __init__(self, canvas: CanvasView, actions: Sequence[QAction]) -> None:
+        super().__init__(canvas.document)
+        self._canvas, self._actions = canvas, actions
+        self._selection: object = None
+        self.document.selection_changed.connect(self.follow)
+
+    def build(self) -> None:
+        self.table, self.layers, self.count = ObjectTable(self._canvas), Choice({}), ElidedLabel("muted")
+        self.layers.setAccessibleName("Layer")
+        self.layers.setFixedWidth(200)
+        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True, accessibleName="Filter")
+        self.filter.setFixedWidth(180)
+        self.layers.edited.connect(lambda: self.show_layer(self.layers.get()))
+        self.filter.textChanged.connect(self.refresh)
+        row = QHBoxLayout()
+        row.setContentsMargins(8, 5, 8, 3)
+        row.setSpacing(6)
+        row.addWidget(self.layers)
+        row.addWidget(self.filter)
+        row.addWidget(self.count, 1)
+        for action in self._actions:
+            row.addWidget(tool_button(action, text=True))
+        self.column.addLayout(row)
+        self.column.addWidget(self.table, 1)
+
+    def show_layer(self, layer: str) -> None:
+        self._turn_to(layer)
+        self.refresh()
+
+    def _turn_to(self, layer: str) -> None:
+        if layer != self.table.rows.layer:
+            self.table.rows.layer = layer
+            with QSignalBlocker(self.filter):
+                self.filter.clear()
+            self.table.rows.wanted = ""
+            self.table.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
+
+    def refresh(self) -> None:
+        page, selection, rows = self.document.page, self.document.selection, self.table.rows
+        counts = {layer: count for layer in TITLES if (count := len(page.indices(layer)))} or {"walls": 0}
+        if selection != self._selection and selection and rows.layer not in selection:
+            self._turn_to(next(iter(selection)))
+        elif rows.layer not in counts:
+            self._turn_to(next(iter(counts)))
+        self._selection = selection
+        offer(self.layers, {layer: f"{TITLES[layer]} ({count:,})" for layer, count in counts.items()}, rows.layer)
+        rows.wanted = self.filter.text().strip()
+        rows.restock()
+        self.table.follow_selection()
+        parts = [f"{len(rows.order):,} shown"] * bool(rows.wanted)
+        chosen = len(self.table.chosen)
+        parts.append(f"{chosen:,} selected. Enter edits a cell." if chosen else "Double-click a cell to edit it.")
+        self.count.setText(" · ".join(parts))
