@@ -1,6 +1,12 @@
 """Turns a text file's bytes into text, however its user saved it."""
 
 import codecs
+import locale
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 from wmnplanner.model import InputError
 
@@ -11,26 +17,108 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SIGNS = "€£°±²³µ·×÷§©®™ºª«»„“”‘’–—…•№¿¡\xa0"
+_FOREIGN_WORD = re.compile(rb"(?<![@-~])[@-~]*+[\x80-\xff][@-~\x80-\xff]*+")
+_SAMPLE_WORDS = 400
+_PLAUSIBLE = 0.6
 
 
 def decode_text(data: bytes) -> str:
     """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else a legacy code page."""
+    return decode_guessing(data)[0]
+
+
+def decode_guessing(data: bytes) -> tuple[str, str | None]:
+    """The text, and the code page if one had to be guessed, which the user should be told."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:4096]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if encoding is None and abs(even - odd) > len(head) / 8:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
     try:
-        return data.decode(encoding or "utf-8")
+        return data.decode(encoding or "utf-8"), None
     except UnicodeDecodeError as error:
-        if encoding:
+        if encoding not in (None, "utf-8-sig"):
             raise InputError(f"the text is damaged at byte {error.start}") from None
+    escaped = data.decode("utf-8-sig", "surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", escaped[:1_000_000]))
+    # Other code pages form valid UTF-8 by chance too, but mostly of rare scripts, which are left out here.
+    if encoding or len(re.findall("[\xa0-\u017f\u0400-\u045f\u2000-\ud7ff]", escaped[:1_000_000])) >= strays > 0:
+        return re.sub("[\udc80-\udcff]", _western, escaped), "UTF-8 mixed with cp1252"
     return _decode_legacy(data)
 
 
-def _decode_legacy(data: bytes) -> str:
+def _western(stray: re.Match[str]) -> str:
+    return bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace")
+
+
+def _is_latin(letter: str) -> bool:
+    return letter.isascii() and letter.isalpha()
+
+
+def _alphabetic(letters: str, word: str, *, latin: bool = True) -> float:
+    """How much a word looks like one of a language that has these letters beside, or in place of, a to z."""
+    foreign = [letter for letter in word if not letter.isascii()]
+    inner_signs = re.findall(r"(?<=[^\W\d_²³])[£°±²³·×÷§©®ºª«»•№¿¡](?=[^\W\d_])|^[£³¿][a-z]", word)
+    share = (sum(letter.lower() in letters or letter in _SIGNS for letter in foreign) - len(inner_signs)) / len(foreign)
+    if any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word)):
+        share /= 2
+    if all(letter in _SIGNS for letter in foreign):
+        return share if len(foreign) < 3 else share / 2
+    has_latin = any(map(_is_latin, word))
+    return share if has_latin == latin or (latin and len(word) == 1) else share / 4
+
+
+def _ideographic(encoding: str, common: range, word: str) -> float:
+    """National standards put their everyday characters first, so the lead byte says whether one is common."""
+    foreign = [letter for letter in word if not letter.isascii()]
+    if not foreign:
+        return 0.0
+    codes = [letter.encode(encoding, "ignore") for letter in foreign]
+    share = sum(1.0 if len(code) == 2 and code[0] in common else 0.5 if len(code) == 2 else 0.0 for code in codes)
+    accent_like = len(foreign) == 1 and unicodedata.category(foreign[0]) == "Lo"
+    return share / len(foreign) * (0.5 if accent_like else 1.0)
+
+
+_LANGUAGES: tuple[tuple[str, Callable[[str], float]], ...] = (
+    *(("cp1252", partial(_alphabetic, letters)) for letters in (
+        "äöüßé", "àâçéèêëîïôùûœ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "àçèéíïòóúü", "åäöé", "åæøé", "áðéíóúýþæö",
+    )),
+    *(("cp1250", partial(_alphabetic, letters)) for letters in (
+        "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž",
+    )),
+    ("cp1254", partial(_alphabetic, "çğıi̇öşüâ")),
+    ("cp1251", partial(_alphabetic, "абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґўјљњћђџ", latin=False)),
+    ("cp949", partial(_ideographic, "euc_kr", range(0xB0, 0xC9))),
+    ("gb18030", partial(_ideographic, "gb2312", range(0xA1, 0xD8))),
+    ("cp932", partial(_ideographic, "shift_jis", range(0x81, 0x99))),
+    ("cp950", partial(_ideographic, "big5", range(0xA1, 0xC7))),
+)  # fmt: skip
+"""Of languages that fit equally well, that of this computer's code page is taken, or else the first."""
+
+
+def _decode_legacy(data: bytes) -> tuple[str, str]:
+    """A table has too few words for the statistics of whole texts, so its words are judged one by one first."""
+    words: dict[bytes, None] = {}
+    for found in _FOREIGN_WORD.finditer(data):
+        words[found[0][:200]] = None
+        if len(words) >= _SAMPLE_WORDS:
+            break
+    scores: dict[str, float] = {}
+    for encoding, judge in _LANGUAGES:
+        decoded = [word.decode(encoding, "replace") for word in words]
+        scores[encoding] = max(scores.get(encoding, 0), sum(map(judge, decoded)) / max(len(decoded), 1))
+    own = {"cp936": "gb18030"}.get(locale.getencoding(), locale.getencoding())
+    ranked = sorted(scores, key=lambda name: (-scores[name], name != own))
+    for encoding in [name for name in ranked if scores[name] >= _PLAUSIBLE]:
+        try:
+            return data.decode(encoding), encoding
+        except UnicodeDecodeError:
+            continue
+
     from charset_normalizer import from_bytes
 
-    match = from_bytes(data, cp_isolation=["cp1252", "cp1250", "cp1251", "cp932", "gb18030"]).best()
+    match = from_bytes(data, cp_isolation=[*ranked, "cp1253", "cp1255", "cp1256", "cp1257"]).best()
     if match is None:
         raise InputError("this is not a text file, or its encoding is unknown; save it as UTF-8")
-    return str(match)
+    return str(match), match.encoding

@@ -1,0 +1,1 @@
+"""Tables from CSV and XLSX: one reader, and the import of houses, sites, zones, devices, models and readings."""

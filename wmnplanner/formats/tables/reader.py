@@ -1,0 +1,231 @@
+"""The one reader of tables. However a file was saved, it gives the same rows or names the row and the cause."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from wmnplanner.formats.files import blaming
+from wmnplanner.formats.imported import listed
+from wmnplanner.formats.tables.columns import LENGTH, Heading, Layout, foreign_unit, match_headings, plain
+from wmnplanner.formats.tables.numbers import decimal_marks, looks_like_number, parse_number
+from wmnplanner.formats.tables.sheets import Cell, Line, Sheet, open_sheets
+from wmnplanner.model import InputError
+from wmnplanner.solving.interface import Feedback
+
+_HEADER_WITHIN_ROWS = 60
+_NO_VALUE = {"", "-", "–", "—", "n/a", "#n/a", "na", "nan", "null", "none"}
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average", "mean", "totale", "suma"}
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    number: int
+    values: dict[str, Any]
+    """By key: text, or a number in the product's units. Empty cells are left out."""
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: list[Row]
+    headings: dict[str, Heading]
+    notes: list[str] = field(default_factory=list)
+    """What was guessed."""
+    skipped: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Header:
+    """The row of a sheet that fits a layout best."""
+
+    layout: Layout
+    sheet: Sheet
+    line: Line
+    headings: dict[str, Heading]
+
+    @property
+    def needed(self) -> tuple[str, ...] | None:
+        """The keys that each row must fill; None if the header lacks some."""
+        return next((keys for keys in self.layout.needs if self.headings.keys() >= set(keys)), None)
+
+    @property
+    def fit(self) -> tuple[bool, int]:
+        return self.needed is not None, len(self.headings)
+
+
+def read_table(path: Path, layout: Layout, feedback: Feedback | None = None) -> Table:
+    with blaming(path), open_sheets(path) as sheets:
+        return read_rows(find_header(sheets, layout), feedback or Feedback())
+
+
+@contextmanager
+def in_row(row: Row) -> Iterator[None]:
+    """Name the row in an `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"row {row.number}: {error}") from None
+
+
+def find_header(sheets: Sequence[Sheet], layout: Layout) -> Header:
+    """Titles, export details and other sheets are passed over, and the separator is the one that gives headings."""
+    headers, problems = [], []
+    for sheet in sheets:
+        try:
+            for line in islice(sheet.lines(), _HEADER_WITHIN_ROWS):
+                header = Header(layout, sheet, line, match_headings(line[1], layout))
+                # Spaces also split a title, or a heading of several words, into what may look like headings.
+                if sheet.separator != " " or len(header.headings) == len([c for c in line[1] if c != "#"]):
+                    headers.append(header)
+        except InputError as error:
+            problems.append(error)
+    if not headers:
+        raise problems[0] if problems else InputError("the file is empty")
+    return max(headers, key=lambda header: (header.fit, plain(header.sheet.name) == layout.name))
+
+
+def read_rows(header: Header, feedback: Feedback) -> Table:
+    needed = header.needed
+    if needed is None:
+        raise InputError(_lacking(header))
+    sheet, skipped = header.sheet, list[str]()
+    lines = _body(header, feedback)
+    headings = header.headings
+    if lines and (with_units := _with_units(headings, lines[0][1])):
+        headings = with_units
+        skipped.append(f"row {lines.pop(0)[0]}, which holds units")
+    while lines and _is_total(lines[-1][1]):
+        skipped.append(f"row {lines.pop()[0]}, which holds totals")
+    if not lines:
+        raise InputError(f"there are no rows below the headings in row {header.line[0]}")
+    for heading in headings.values():
+        if heading.twin:
+            raise InputError(f"row {header.line[0]}: two columns are headed '{heading.text}'; rename or remove one")
+        if heading.column.units is not None and foreign_unit(heading.unit, heading.column.units):
+            raise InputError(f"row {header.line[0]}: the column '{heading.text}' cannot be in {heading.unit}")
+
+    marks = _marks(headings, lines, sheet.separator)
+    rows = []
+    for index, (number, cells) in enumerate(lines):
+        if index % 2000 == 0:
+            feedback.raise_if_cancelled()
+            feedback.progress(0.3 + 0.4 * index / len(lines), "Reading the table")
+        values = {}
+        for key, heading in headings.items():
+            cell = _at(cells, heading)
+            try:
+                if (value := _value(cell, heading, marks.get(key))) is not None:
+                    values[key] = value
+                elif key in needed:
+                    raise InputError("is not a number" if cell else "is empty")
+            except InputError as error:
+                shown = f" '{str(cell)[:40]}'" * (cell != "")
+                raise InputError(f"row {number}: {heading.text}{shown} {error}") from None
+        rows.append(Row(number, values))
+
+    taken = {heading.place for heading in headings.values()}
+    if unused := [f"'{cell}'" for place, cell in enumerate(header.line[1]) if cell != "" and place not in taken]:
+        skipped.append(f"the column{'s' * (len(unused) > 1)} {listed(unused)}")
+    guess = f"The text is not UTF-8 and was read as {sheet.guessed_encoding}. If names look wrong, save it as UTF-8."
+    return Table(rows, headings, [guess] * bool(sheet.guessed_encoding), skipped)
+
+
+def _lacking(header: Header) -> str:
+    keys = min(header.layout.needs, key=lambda keys: len(set(keys) - header.headings.keys()))
+    missing = [key for key in keys if key not in header.headings]
+    found = listed([f"'{str(cell)[:30]}'" for cell in header.line[1] if cell != ""])
+    return (
+        f"row {header.line[0]}: no column is headed {' or '.join(missing)}. "
+        f"A table of {header.layout.name} needs the headings {listed(list(keys))}; this row has {found}"
+    )
+
+
+def _at(cells: list[Cell], heading: Heading) -> Cell:
+    return cells[heading.place] if heading.place < len(cells) else ""
+
+
+def _body(header: Header, feedback: Feedback) -> list[Line]:
+    (first, titles), layout, lines = header.line, header.layout, []
+    for number, cells in header.sheet.lines():
+        remark = str(cells[0]).startswith(("# ", "```")) and not any(map(looks_like_number, cells))
+        if number <= first or remark or cells == titles:
+            continue
+        if header.sheet.separator in (",", " ") and any(map(looks_like_number, cells[len(titles) :])):
+            raise InputError(
+                f"row {number}: it has {len(cells)} cells under {len(titles)} headings. "
+                "Put quotes around a name or number that holds the separator, or separate with semicolons"
+            )
+        lines.append((number, cells))
+        if len(lines) % 2000 == 0:
+            feedback.raise_if_cancelled()
+        # Two more, for a row of units and one of totals.
+        if len(lines) > layout.most_rows + 2:
+            raise InputError(f"row {number}: the table is past the limit of {layout.most_rows:,} {layout.name}")
+    return lines
+
+
+def _with_units(headings: dict[str, Heading], cells: list[Cell]) -> dict[str, Heading] | None:
+    """The headings with the units of this row, if it is a row of units."""
+    if any(re.search(r"\d", str(cell)) for cell in cells):
+        return None
+    units = {key: str(_at(cells, heading)).strip("()[] ").casefold() for key, heading in headings.items()}
+    numeric = [(units[key], heading.column.units) for key, heading in headings.items() if heading.column.units]
+    if not any(unit in (*known, "-") or foreign_unit(unit, known) for unit, known in numeric):
+        return None
+    return {key: replace(heading, unit=units[key] or heading.unit) for key, heading in headings.items()}
+
+
+def _is_total(cells: list[Cell]) -> bool:
+    return plain(str(next(cell for cell in cells if cell != ""))) in _TOTALS
+
+
+def _marks(headings: dict[str, Heading], lines: list[Line], separator: str) -> dict[str, str | None]:
+    """For each column of numbers, what the mark in 1,234 or 1.234 is: by the column, the table, or the separator."""
+    columns = {
+        key: [_at(cells, heading) for _, cells in lines]
+        for key, heading in headings.items()
+        if heading.column.units is not None or key == "band"
+    }
+    own = {key: decimal_marks(cells) for key, cells in columns.items()}
+    # The band is a name, which people write as 2.4 whatever their decimal mark.
+    own["band"] = own.get("band", set()) - {"."}
+    everywhere = set().union(*own.values())
+    marks: dict[str, str | None] = {}
+    for key, cells in columns.items():
+        proven = own[key] or everywhere
+        if not proven:
+            proven = _customary(cells, separator, headings[key].column.units is LENGTH)
+        marks[key] = min(proven) if len(proven) == 1 else None
+    return marks
+
+
+def _customary(cells: list[Cell], separator: str, is_length: bool) -> set[str]:
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    marked = [text for text in texts if "." in text or "," in text]
+    used = {mark for mark in ".," if any(mark in text for text in marked)} or {"."}
+    if used == {"."} and separator != ";":
+        return used
+    # Beside 900, 1.500 may well be fifteen hundred; a column in which all have three decimals holds no thousands.
+    beside_whole = any(text.lstrip("-").isdecimal() for text in texts) or len(texts) < len(cells)
+    if beside_whole and (not is_length or any(text.endswith("0") for text in marked)):
+        return set()
+    return used if separator == ";" else set()
+
+
+def _value(cell: Cell, heading: Heading, mark: str | None) -> Any:
+    units = heading.column.units
+    if units is None:
+        if not isinstance(cell, str):
+            return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+        return cell or None
+    if isinstance(cell, str) and cell.casefold() in _NO_VALUE:
+        return None
+    value, unit = parse_number(cell, mark)
+    with suppress(KeyError):
+        return value * units[(unit or heading.unit).casefold()]
+    if unit:
+        raise InputError("is not a number" + f" in {listed(list(units)[:4]).replace(' and ', ' or ')}" * bool(units))
+    return value

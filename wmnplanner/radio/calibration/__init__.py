@@ -1,0 +1,1 @@
+"""Predictions at surveyed spots, and propagation fitted to what was measured there."""
