@@ -140,6 +140,7 @@ class Reading(Value):
     x: Coordinate
     y: Coordinate
     rssi_dbm: Dbm
+    band: Band | None = Field(None, description="Left out: the project's, or else the device's own.")
 
 
 class Picture(Value):
