@@ -1,13 +1,13 @@
-"""What the user may choose about a report."""
+"""What the user may choose about a report or an export."""
 
 import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field
 
 from wmnplanner.assessment.heatmaps import HeatmapKind
-from wmnplanner.model import Value
+from wmnplanner.model import Band, Value
 
 Section = Literal[
     "cover", "summary", "requirements", "maps", "devices", "cards", "cables", "bill", "assumptions", "checklist",
@@ -26,6 +26,12 @@ SECTIONS: dict[Section, str] = {
     "checklist": "Survey after installation",
     "sign-off": "Sign-off",
 }
+MapKind = Literal["plan", HeatmapKind]
+MAP_KINDS: tuple[MapKind, ...] = get_args(MapKind)
+TableName = Literal[
+    "summary", "zones", "requirements", "devices", "cables", "ports", "backbones", "bill", "houses", "links"
+]  # fmt: skip
+TABLE_TITLES = {name: "Bill of materials" if name == "bill" else name.title() for name in get_args(TableName)}
 PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
 
 
@@ -37,3 +43,12 @@ class ReportOptions(Value):
     client: str = Field("", description="Who the report is for.")
     author: str = Field("", description="Who prepared it.")
     date: datetime.date | None = Field(None, description="Left out: today.")
+
+
+class ExportOptions(Value):
+    """Each format honours some of these."""
+
+    table: TableName | None = Field(None, description="Left out: the devices.")
+    floor: str | None = Field(None, description="Left out: all, or for a picture the first with a device.")
+    map: MapKind | None = Field(None, description="Left out: the signal, or for a mesh the plan.")
+    band: Band | None = Field(None, description="Left out: the project's.")

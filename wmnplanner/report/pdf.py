@@ -39,24 +39,23 @@ def write_report(
     assessment: Assessment, path: str | Path, options: ReportOptions | None = None, feedback: Feedback | None = None
 ) -> list[str]:
     """Write the PDF, whole or not at all, and return warnings for the user."""
+    data, warnings = render_report(assessment, options, feedback)
     with writing(Path(path)) as draft:
-        draft.touch()
-        data, warnings = render_report(assessment, options, feedback)
         draft.write_bytes(data)
     return warnings
 
 
 def render_report(
-    assessment: Assessment, options: ReportOptions | None = None, feedback: Feedback | None = None
+    assessment: Assessment, options: ReportOptions | None = None, feedback: Feedback | None = None, share: float = 1.0
 ) -> tuple[bytes, list[str]]:
-    """The PDF, and warnings for the user."""
+    """The PDF, and warnings for the user. Its progress runs from 0 to `share`."""
     report = Composer(assessment, options or ReportOptions(), feedback or Feedback())
     if set(report.options.without) >= set(SECTIONS):
         raise InputError("every section of the report is switched off")
     document = _title_matter(report)
     for section, (write, weight) in _WRITERS.items():
         if section not in report.options.without:
-            report.weight = weight
+            report.weight = weight * share
             report.step(SECTIONS[section])
             write(report)
     report.step("Typesetting")

@@ -1,36 +1,125 @@
 """`report` and `export`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, get_args
 
 import typer
 
-from wmnplanner.assessment import assess
 from wmnplanner.cli.console import progress_bar, say
 from wmnplanner.cli.options import PlanName, ProjectFile, check_writable
 from wmnplanner.formats.files import blaming
 from wmnplanner.formats.project_file import load_project
+from wmnplanner.model import InputError
+from wmnplanner.model.errors import unknown_name
+from wmnplanner.report.formats import format_of
+from wmnplanner.report.options import MAP_KINDS, SECTIONS, ExportOptions, ReportOptions, TableName
 from wmnplanner.solving.interface import Feedback
+
+_PANEL = "The report"
+Paper = Annotated[
+    str | None,
+    typer.Option(metavar="SIZE", help="a4 or letter. Left out: letter for a project in feet.", rich_help_panel=_PANEL),
+]
+Without = Annotated[
+    list[str] | None,
+    typer.Option(metavar="SECTION,…", help=f"Leave out any of: {', '.join(SECTIONS)}.", rich_help_panel=_PANEL),
+]
+Maps = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KIND,…",
+        help=f"The heatmaps, of: {', '.join(MAP_KINDS[1:])}. Left out: those that the requirements call for.",
+        rich_help_panel=_PANEL,
+    ),
+]
+Logo = Annotated[Path | None, typer.Option(metavar="PICTURE", help="PNG, JPEG or SVG.", rich_help_panel=_PANEL)]
+Client = Annotated[str, typer.Option(metavar="NAME", help="Who the report is for.", rich_help_panel=_PANEL)]
+Author = Annotated[str, typer.Option(metavar="NAME", help="Who prepared it.", rich_help_panel=_PANEL)]
 
 
 def register(app: typer.Typer) -> None:
     app.command("report")(report)
+    app.command("export")(export)
 
 
 def report(
     project_file: ProjectFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="PDF", help="Where to write the report.")],
     plan: PlanName = None,
+    paper: Paper = None,
+    without: Without = None,
+    maps: Maps = None,
+    logo: Logo = None,
+    client: Client = "",
+    author: Author = "",
 ) -> None:
     """Write the installation report as a PDF."""
-    from wmnplanner.report.pdf import write_report
+    if output.suffix.lower() != ".pdf":
+        raise InputError(f"{output.name}: the report's name must end in .pdf; `wmnplanner export` writes other formats")
+    _write(project_file, output, plan, ExportOptions(), _report_options(paper, without, maps, logo, client, author))
+
+
+def export(
+    project_file: ProjectFile,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Its suffix picks the format.")],
+    plan: PlanName = None,
+    table: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help=f"For CSV: {', '.join(get_args(TableName))}. Left out: devices."),
+    ] = None,
+    floor: Annotated[str | None, typer.Option(metavar="ID", help="For pictures, DXF, GeoJSON and KML.")] = None,
+    kind: Annotated[
+        str | None, typer.Option("--map", metavar="KIND", help=f"For pictures: {', '.join(MAP_KINDS)}.")
+    ] = None,
+    band: Annotated[str | None, typer.Option(metavar="GHZ", help="For pictures: 2.4, 5 or 6.")] = None,
+    paper: Paper = None,
+    without: Without = None,
+    maps: Maps = None,
+    logo: Logo = None,
+    client: Client = "",
+    author: Author = "",
+) -> None:
+    """Write a plan as a workbook, CAD layers, a map or a handover package.
+
+    .xlsx, .csv, .dxf, .geojson, .kml, .png, .svg and .pdf are what they say. .zip holds them all, for the handover.
+
+    .openintent.zip and .openintent.json go to other planners. .wmn and .json are the project itself.
+    """
+    options = ExportOptions.create(table=table, floor=floor, map=kind, band=band)
+    _write(project_file, output, plan, options, _report_options(paper, without, maps, logo, client, author))
+
+
+def _names(words: list[str] | None, what: str, known: list[str]) -> list[str]:
+    names = [name.strip().lower() for word in words or () for name in word.split(",") if name.strip()]
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(unknown_name(what, unknown[0], known))
+    return names
+
+
+def _report_options(
+    paper: str | None, without: list[str] | None, maps: list[str] | None, logo: Path | None, client: str, author: str
+) -> ReportOptions:
+    return ReportOptions.create(
+        paper=paper and paper.lower(),
+        without=_names(without, "section", list(SECTIONS)),
+        maps=_names(maps, "heatmap", list(MAP_KINDS[1:])) if maps else None,
+        logo=logo,
+        client=client,
+        author=author,
+    )
+
+
+def _write(project_file: Path, output: Path, plan: str | None, options: ExportOptions, report: ReportOptions) -> None:
+    from wmnplanner.report.exporting import export as export_plan
 
     check_writable(output)
+    with blaming(output):
+        needs_plan = format_of(output) not in ("project", "openintent")
     project = load_project(project_file)
     with blaming(project_file):
-        assessment = assess(project, project.plan(plan))
+        chosen = project.plan(plan) if needs_plan or plan else None
     with progress_bar() as progress:
-        warnings = write_report(assessment, output, feedback=Feedback(on_progress=progress))
+        warnings = export_plan(project, output, chosen, options, report, Feedback(on_progress=progress))
     for warning in warnings:
         say(f"warning: {warning}")
     say(f"Saved {output}")

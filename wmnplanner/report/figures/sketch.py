@@ -67,6 +67,11 @@ class Sketch:
         size = {"width": box[2] - box[0], "height": box[3] - box[1]}
         self.add("image", x=box[0], y=box[1], preserveAspectRatio="none", **size, **{"xlink:href": link})
 
+    def paste(self, other: "Sketch", x: float, y: float) -> None:
+        """For one sketch into a sheet that has no clips of its own, whose names would clash."""
+        with self.group(transform=f"translate({x:g} {y:g})"):
+            self._parts += other._parts
+
     @contextmanager
     def group(self, **style: Style) -> Iterator[None]:
         self._parts.append(f"<g{_attributes(style)}>")

@@ -1,0 +1,99 @@
+"""Tables as an XLSX workbook and as CSV. No name ever runs as a formula."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from wmnplanner.formats.exports.table import Quantity, Table
+from wmnplanner.formats.exports.tables import FAIL, PASS
+from wmnplanner.model import Settings
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = re.compile(r"-\d+(\.\d+)?")
+_WIDEST_COLUMN = 60
+_VERDICT_COLOURS = {PASS: "12784A", FAIL: "C22F2F"}
+
+
+def table_csv(table: Table, settings: Settings) -> bytes:
+    """Rows alone, without totals, so that a column can be summed. The byte order mark tells Excel it is UTF-8."""
+    stream = io.StringIO()
+    writer = csv.writer(stream)
+    writer.writerow(_inert(column.heading(settings)) for column in table.columns)
+    for row in table.rows:
+        writer.writerow(_inert(cell) if isinstance(cell, str) else _plain(cell, settings) for cell in table.typed(row))
+    return stream.getvalue().encode("utf-8-sig")
+
+
+def _inert(text: str) -> str:
+    """CSV cannot mark a cell as text, so what a spreadsheet would run gets the apostrophe that stops it."""
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def _plain(cell: Quantity, settings: Settings) -> str:
+    decimals = 3 if cell.column.kind == "share" else cell.column.decimals
+    return f"{cell.column.number(cell.value, settings):z.{decimals}f}"
+
+
+def workbook(tables: Iterable[Table], settings: Settings, title: str) -> bytes:
+    """A sheet for each table. Numbers keep their full precision and are shown as the report prints them."""
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    book.properties.title, book.properties.creator = title, "WMN Planner"
+    for table in tables:
+        _fill(book.create_sheet(table.title), table, settings)
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _fill(sheet: Any, table: Table, settings: Settings) -> None:
+    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
+    headings = table.typed(column.heading(settings) for column in table.columns)
+    # A blank row keeps the totals out of the filter, so that sorting leaves them at the foot.
+    rows = [headings, *map(table.typed, table.rows), *[[]] * bool(table.totals), *map(table.typed, table.totals)]
+    widths = [0] * len(headings)
+    left, right = (Alignment(side, "top", wrap_text=side == "left") for side in ("left", "right"))
+    bold, wash = Font(bold=True), PatternFill("solid", fgColor="E4EAF4")
+    for number, row in enumerate(rows, 1):
+        for place, (value, column) in enumerate(zip(row, table.columns, strict=False)):
+            if value == "":
+                continue
+            cell = sheet.cell(number, place + 1)
+            shown = _put(cell, value, settings)
+            widths[place] = max(widths[place], len(shown) + 2 * (number == 1))
+            cell.alignment = left if column.kind == "text" or number == 1 else right
+            if number == 1:
+                cell.font, cell.fill = bold, wash
+            elif number > len(table.rows) + 1:
+                cell.font = bold
+            elif column.label == "Verdict" and shown in _VERDICT_COLOURS:
+                cell.font = Font(bold=True, color=_VERDICT_COLOURS[shown])
+    for place, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(place)].width = min(math.ceil(1.1 * width) + 2, _WIDEST_COLUMN)
+    sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
+    if len(headings) > 2:
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{len(table.rows) + 1}"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+
+
+def _put(cell: Any, value: str | Quantity, settings: Settings) -> str:
+    """Set a cell, and return how it reads."""
+    if isinstance(value, str):
+        cell.value = value
+        # openpyxl would take "=1+1" for a formula and "#N/A" for an error. The prefix keeps it text when edited.
+        cell.data_type = "s"
+        if _FORMULA.match(value):
+            cell.quotePrefix = True
+        return value
+    column = value.column
+    cell.value = column.number(value.value, settings)
+    cell.number_format = "0.0%" if column.kind == "share" else f"#,##0.{'0' * column.decimals}".rstrip(".")
+    return column.text(value.value, settings)

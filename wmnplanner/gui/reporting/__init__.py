@@ -1,0 +1,1 @@
+"""The report with its preview, and the other exports."""

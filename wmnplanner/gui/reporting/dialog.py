@@ -1,0 +1,174 @@
+"""The report as it will print, beside the choices that shape it."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QDialogButtonBox, QHBoxLayout, QPushButton, QVBoxLayout
+
+from wmnplanner.assessment import Assessment, assess
+from wmnplanner.formats.files import writing
+from wmnplanner.gui.forms.dialog import FormDialog
+from wmnplanner.gui.forms.editors import Choice
+from wmnplanner.gui.host import Host
+from wmnplanner.gui.reporting.exporter import Exporter
+from wmnplanner.gui.reporting.options import OptionsForm
+from wmnplanner.gui.reporting.pages import PageView, Pdf, read_pdf
+from wmnplanner.gui.shell.activity import ThinProgress
+from wmnplanner.gui.tasks import Worker
+from wmnplanner.gui.widgets import ElidedLabel, button, label, restyle, scrolling, sentence
+from wmnplanner.solving.interface import Feedback
+
+_TYPING_PAUSE_MS = 500
+
+
+@dataclass(frozen=True)
+class Preview:
+    pdf: Pdf
+    warnings: list[str]
+
+
+class ReportDialog(FormDialog):
+    def __init__(self, host: Host, exporter: Exporter) -> None:
+        project, plan = exporter.subject()
+        super().__init__("Report", host.widget, "Save PDF…")
+        self.setWindowModality(Qt.WindowModality.WindowModal)
+        self._host, self._exporter, self._project, self._plan = host, exporter, project, plan
+        on_screen = host.document.assessment if host.document.is_assessed else None
+        self._assessment = cache(lambda: on_screen or assess(project, plan))
+        self.preview: Preview | None = None
+        """Of the present choices; None while it is being made, or if it failed."""
+
+        self.form, self.pages = OptionsForm(host, exporter.report_options), PageView()
+        self.chapter, self.position = Choice({}), label(role="muted")
+        self.chapter.setAccessibleName("Go to")
+        self.progress, self.step = ThinProgress(120), ElidedLabel("muted")
+        self.save_button = next(b for b in self.buttons.buttons() if isinstance(b, QPushButton) and b.isDefault())
+        self.handover_button = button("Save Handover Package…", self._save_handover)
+        self.handover_button.setToolTip("One zip with this report, the workbook, maps, CAD layers and the project")
+        self.buttons.addButton(self.handover_button, QDialogButtonBox.ButtonRole.ActionRole)
+        self._lay_out()
+
+        self._worker, self._pause = Worker(self), QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._worker.progressed.connect(self._show_progress)
+        self._worker.succeeded.connect(self._arrive)
+        self._worker.failed.connect(self._fail)
+        self._pause.timeout.connect(self._start)
+        self.form.changed.connect(self._outdate)
+        self.pages.moved.connect(self._show_position)
+        self.chapter.activated.connect(self._go_to_chapter)
+        self.finished.connect(self._stop)
+        self._start()
+
+    def _lay_out(self) -> None:
+        pages, bar, right, row = self.pages, QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
+        self.chapter.setFixedWidth(240)
+        for widget in (self.chapter, self.position, self.progress):
+            bar.addWidget(widget)
+        bar.addWidget(self.step, 1)
+        for name, icon, factor in (
+            ("Zoom out", "mdi6.magnify-minus-outline", 0.8),
+            ("Zoom in", "mdi6.magnify-plus-outline", 1.25),
+        ):
+            zoom = button("", lambda factor=factor: pages.set_zoom(pages.zoom * factor), icon=icon)  # type: ignore[misc]
+            zoom.setAccessibleName(name)
+            zoom.setToolTip(name)
+            bar.addWidget(zoom)
+        bar.addWidget(button("Fit", lambda: pages.set_zoom(1)))
+        right.addLayout(bar)
+        right.addWidget(pages, 1)
+        side = scrolling(self.form)
+        side.setFixedWidth(310)
+        row.addWidget(side)
+        row.addLayout(right, 1)
+        self.body.addLayout(row)
+        room = self._host.widget.size()
+        self.resize(min(max(room.width() - 120, 860), 1400), min(max(room.height() - 70, 560), 1100))
+
+    # Making the preview.
+
+    def _outdate(self) -> None:
+        self._exporter.remember(self.form.options())
+        self.preview = None
+        self._worker.cancel()
+        self._show_progress(None, "Updating")
+        self._pause.start()
+
+    def _start(self) -> None:
+        options, assessed = self.form.options(), self._assessment
+
+        def work(feedback: Feedback) -> Preview:
+            from wmnplanner.report.pdf import render_report
+
+            assessment: Assessment = assessed()
+            data, warnings = render_report(assessment, options, feedback)
+            return Preview(read_pdf(data), warnings)
+
+        self._show_progress(None, "Starting")
+        self._worker.start(work)
+
+    def _show_progress(self, fraction: float | None, message: str) -> None:
+        self.progress.show_fraction(fraction)
+        self.progress.show()
+        self.step.setText(f"{message}…")
+        self._say("", "warn")
+
+    def _arrive(self, preview: Preview) -> None:
+        self.preview = preview
+        self.chapter.offer(dict(enumerate(["Start", *(title for title, _ in preview.pdf.chapters)])))
+        self.pages.show_pdf(preview.pdf)
+        self._rest(" ".join(preview.warnings), "warn")
+
+    def _fail(self, message: str) -> None:
+        self._rest(sentence(message), "bad")
+
+    def _rest(self, message: str, role: str) -> None:
+        self.progress.hide()
+        self.step.clear()
+        self._say(message, role)
+
+    def _say(self, message: str, role: str) -> None:
+        self.complaint.setText(message)
+        restyle(self.complaint, role=role)
+        for saving in (self.save_button, self.handover_button):
+            saving.setEnabled(role != "bad")
+
+    def _stop(self) -> None:
+        self._pause.stop()
+        self._worker.cancel()
+
+    # Finding one's way in it.
+
+    def _show_position(self) -> None:
+        if pdf := self.pages.pdf:
+            page, starts = self.pages.page, [0, *(start for _, start in pdf.chapters)]
+            self.position.setText(f"Page {page + 1} of {len(pdf.sizes)}")
+            if starts[self.chapter.currentIndex()] != page:
+                self.chapter.put(max(index for index, start in enumerate(starts) if start <= page))
+
+    def _go_to_chapter(self, index: int) -> None:
+        if pdf := self.pages.pdf:
+            self.pages.go_to(pdf.chapters[index - 1][1] if index else 0)
+
+    # Saving it.
+
+    def accept(self) -> None:
+        path = self._exporter.ask_path(["pdf"], "report")
+        if path is None:
+            return
+        if preview := self.preview:
+
+            def write(feedback: Feedback) -> list[str]:
+                with writing(path) as draft:
+                    draft.write_bytes(preview.pdf.data)
+                return preview.warnings
+
+            self._exporter.run(path, write)
+        else:
+            self._exporter.start(self._project, self._plan, path)
+        self.done(self.DialogCode.Accepted)
+
+    def _save_handover(self) -> None:
+        if path := self._exporter.ask_path(["handover"], "handover"):
+            self._exporter.start(self._project, self._plan, path)
+            self.done(self.DialogCode.Accepted)

@@ -1,0 +1,187 @@
+"""Writes a plan in the format that a file's suffix names."""
+
+import io
+import re
+import tempfile
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from wmnplanner.assessment import Assessment, assess
+from wmnplanner.formats.exports import cad, gis, spreadsheets
+from wmnplanner.formats.exports.features import plan_features
+from wmnplanner.formats.exports.table import printable
+from wmnplanner.formats.exports.tables import every_table, named_table
+from wmnplanner.formats.files import blaming, writing
+from wmnplanner.formats.project_file import save_project
+from wmnplanner.model import Floor, InputError, Plan, Project, free_name
+from wmnplanner.report.figures.equipment import devices_on
+from wmnplanner.report.figures.view import floor_extent
+from wmnplanner.report.formats import FORMATS, format_of
+from wmnplanner.report.options import ExportOptions, MapKind, ReportOptions
+from wmnplanner.report.pdf import render_report
+from wmnplanner.report.pictures import map_svg, svg_to_png
+from wmnplanner.solving.interface import Feedback
+
+
+def export(
+    project: Project,
+    path: str | Path,
+    plan: Plan | None = None,
+    options: ExportOptions | None = None,
+    report: ReportOptions | None = None,
+    feedback: Feedback | None = None,
+) -> list[str]:
+    """Write the file, whole or not at all, and return warnings for the user. `report` is for the PDF and the zip."""
+    path, options, feedback = Path(path), options or ExportOptions(), feedback or Feedback()
+    with blaming(path):
+        name = format_of(path)
+        for choice in options.model_dump(exclude_none=True).keys() - FORMATS[name].choices:
+            raise InputError(f"this format offers no choice of {choice}")
+        job = _Job(project, plan, options, report or ReportOptions(), feedback, path.name)
+        data = _MAKERS[name](job)
+    feedback.raise_if_cancelled()
+    with writing(path) as draft:
+        draft.write_bytes(data)
+    return list(dict.fromkeys(job.warnings))
+
+
+@dataclass
+class _Job:
+    project: Project
+    plan: Plan | None
+    options: ExportOptions
+    report: ReportOptions
+    feedback: Feedback
+    file: str
+    warnings: list[str] = field(default_factory=list)
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        self.feedback.progress(None, "Assessing the plan")
+        return assess(self.project, self.plan)
+
+    @property
+    def floors(self) -> tuple[Floor, ...]:
+        return (self.project.floor(self.options.floor),) if self.options.floor else self.project.floors
+
+    def part(self, name: str, file: str, **options: object) -> bytes:
+        """Another format of the same assessment."""
+        job = replace(self, options=ExportOptions.create(**options), file=file)
+        job.assessment = self.assessment
+        return _MAKERS[name](job)
+
+
+def _pdf(job: _Job) -> bytes:
+    data, warnings = render_report(job.assessment, job.report, job.feedback)
+    job.warnings += warnings
+    return data
+
+
+def _xlsx(job: _Job) -> bytes:
+    return spreadsheets.workbook(
+        every_table(job.assessment).values(), job.project.settings, printable(job.project.name)
+    )
+
+
+def _csv(job: _Job) -> bytes:
+    return spreadsheets.table_csv(named_table(job.assessment, job.options.table or "devices"), job.project.settings)
+
+
+def _dxf(job: _Job) -> bytes:
+    return cad.dxf(plan_features(job.assessment, job.floors), job.floors)
+
+
+def _geojson(job: _Job) -> bytes:
+    job.warnings += [gis.NOT_ON_EARTH] * (job.project.georeference is None)
+    return gis.geojson(plan_features(job.assessment, job.floors), job.project)
+
+
+def _kml(job: _Job) -> bytes:
+    return gis.kml(plan_features(job.assessment, job.floors), job.project)
+
+
+def _usual_map(assessment: Assessment, floor: Floor) -> MapKind:
+    return "plan" if assessment.mesh or assessment.heatmap(floor.id) is None else "signal"
+
+
+def _svg(job: _Job) -> bytes:
+    floor = next((floor for floor in job.floors if devices_on(job.assessment, floor)), job.floors[0])
+    if len(job.floors) > 1:
+        job.warnings.append(f"The picture shows one floor of {len(job.floors)}: {floor.id}.")
+    kind = job.options.map or _usual_map(job.assessment, floor)
+    return map_svg(job.assessment, floor, kind, job.options.band).encode()
+
+
+def _png(job: _Job) -> bytes:
+    data, warnings = svg_to_png(_svg(job).decode())
+    job.warnings += warnings
+    return data
+
+
+def _through_file(job: _Job, write: Callable[[Path], list[str] | None]) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="wmnplanner-") as folder:
+        path = Path(folder, job.file)
+        job.warnings += write(path) or []
+        return path.read_bytes()
+
+
+def _project(job: _Job) -> bytes:
+    project = job.project.with_plan(job.plan) if job.plan else job.project
+    return _through_file(job, lambda path: save_project(project, path))
+
+
+def _openintent(job: _Job) -> bytes:
+    from wmnplanner.formats.interchange.openintent_writer import write_openintent
+
+    plan = job.plan or (job.project.plan() if job.project.plans else Plan())
+    return _through_file(job, lambda path: write_openintent(job.project, plan, path))
+
+
+def _handover_parts(assessment: Assessment) -> list[tuple[str, str, dict[str, object]]]:
+    """The name in the zip, the format and the choices of everything but the report."""
+    project = assessment.project
+    parts: list[tuple[str, str, dict[str, object]]] = [("workbook.xlsx", "xlsx", {}), ("project.wmn", "project", {})]
+    parts += [(f"tables/{name}.csv", "csv", {"table": name}) for name in every_table(assessment)]
+    parts += [("gis/plan.geojson", "geojson", {}), *[("gis/plan.kml", "kml", {})] * bool(project.georeference)]
+    taken: list[str] = []
+    for floor in project.floors:
+        if floor_extent(assessment, floor):
+            # Windows and macOS cannot unzip two names that differ only in case.
+            taken.append(free_name(re.sub(r'[<>:"/\\|?*.\s]+', " ", printable(floor.id)).strip()[:60].lower(), taken))
+            parts.append((f"cad/plan {taken[-1]}.dxf", "dxf", {"floor": floor.id}))
+            for kind in dict.fromkeys(("plan", _usual_map(assessment, floor))):
+                choices: dict[str, object] = {"floor": floor.id, "map": kind}
+                parts += [(f"maps/{kind} {taken[-1]}.{suffix}", suffix, choices) for suffix in ("svg", "png")]
+    return parts
+
+
+def _handover(job: _Job) -> bytes:
+    parts, stream = _handover_parts(job.assessment), io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        report, warnings = render_report(job.assessment, job.report, job.feedback, share=0.5)
+        archive.writestr("report.pdf", report)
+        for done, (member, name, choices) in enumerate(parts):
+            job.feedback.raise_if_cancelled()
+            job.feedback.progress(0.5 + 0.5 * done / len(parts), member)
+            archive.writestr(member, job.part(name, member.rpartition("/")[2], **choices))
+    # The report's warnings hold for the pictures too, and the GeoJSON names its own units.
+    job.warnings[:] = warnings
+    return stream.getvalue()
+
+
+_MAKERS: dict[str, Callable[[_Job], bytes]] = {
+    "pdf": _pdf,
+    "handover": _handover,
+    "xlsx": _xlsx,
+    "csv": _csv,
+    "dxf": _dxf,
+    "geojson": _geojson,
+    "kml": _kml,
+    "png": _png,
+    "svg": _svg,
+    "openintent": _openintent,
+    "project": _project,
+}

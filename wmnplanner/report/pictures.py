@@ -1,0 +1,36 @@
+"""One map of one floor, with its title and legend, as SVG or PNG."""
+
+from wmnplanner.assessment import Assessment
+from wmnplanner.model import Band, Floor, InputError
+from wmnplanner.report.figures.maps import FloorMap, heatmap_title
+from wmnplanner.report.figures.sketch import MUTED, PAPER, Sketch
+from wmnplanner.report.figures.view import floor_extent
+from wmnplanner.report.fonts import wrap
+from wmnplanner.report.options import MapKind
+from wmnplanner.report.typesetting import MAIN, system_fonts_for, typeset
+
+_WIDTH_MM, _HEIGHT_MM, _TITLE_MM, _BORDER_MM = 300.0, 300.0, 13.0, 6.0
+_PPI = 240
+
+
+def map_svg(assessment: Assessment, floor: Floor, kind: MapKind, band: Band | None = None) -> str:
+    extent = floor_extent(assessment, floor)
+    heatmap = None if kind == "plan" else assessment.heatmap(floor.id, kind, band)
+    if extent is None or (heatmap is None and kind != "plan"):
+        raise InputError(f"floor '{floor.id}' has nothing to show on a {kind} map")
+    floor_map = FloorMap(assessment, floor, heatmap)
+    sketch = floor_map.sketch(floor_map.fit(extent, _WIDTH_MM, _HEIGHT_MM, top=_TITLE_MM))
+    about = f"{heatmap_title(heatmap) if heatmap else 'Installation plan'} · {floor.id} · {assessment.plan.name}"
+    sketch.text(0, 2.8, wrap(assessment.project.name, 5, _WIDTH_MM, 1, bold=True)[0], 5, font_weight="bold")
+    sketch.text(0, 8.8, wrap(about, 3.4, _WIDTH_MM, 1)[0], 3.4, MUTED)
+    page = Sketch(sketch.width + 2 * _BORDER_MM, sketch.height + 2 * _BORDER_MM)
+    page.box((0, 0, page.width, page.height), PAPER)
+    page.paste(sketch, _BORDER_MM, _BORDER_MM)
+    return page.svg()
+
+
+def svg_to_png(svg: str) -> tuple[bytes, list[str]]:
+    """The picture, and a warning if a font is missing."""
+    system_fonts, warnings = system_fonts_for(svg)
+    files = {MAIN: b'#set page(width: auto, height: auto, margin: 0pt)\n#image("map.svg")', "map.svg": svg.encode()}
+    return typeset(files, "png", system_fonts=system_fonts, ppi=_PPI), warnings
