@@ -1,0 +1,1 @@
+"""Maps of a campus or village: GeoJSON, OpenStreetMap XML, KML and georeferenced pictures."""

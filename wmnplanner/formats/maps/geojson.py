@@ -1,0 +1,68 @@
+"""GeoJSON (RFC 7946), and the older kind that names a coordinate system of its own."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from wmnplanner.formats.files import parse_json, read_bytes
+from wmnplanner.formats.imported import Imported, ImportOptions
+from wmnplanner.formats.maps.assemble import assemble
+from wmnplanner.formats.maps.features import OSM_CREDIT, Feature, MapFile, Shape, clean_tags
+from wmnplanner.model import InputError, Point, limits
+from wmnplanner.solving.interface import Feedback
+
+_SHAPES: dict[str, Shape] = {"point": "point", "linestring": "line", "polygon": "polygon"}
+
+
+def read_geojson(path: Path, options: ImportOptions, feedback: Feedback) -> Imported:
+    root = parse_json(read_bytes(path))
+    root = {"features": root} if isinstance(root, list) else root
+    if not isinstance(root, dict) or not (root.keys() & {"features", "geometry", "coordinates", "geometries"}):
+        raise InputError("this is not GeoJSON: it has no features and no geometry")
+    records = root.get("features", [root if "geometry" in root else {"geometry": root}])
+    if not isinstance(records, list):
+        raise InputError("this is not GeoJSON: its features are not a list")
+    found = MapFile(crs=_crs(root.get("crs")))
+    for number, record in enumerate(records, 1):
+        feedback.raise_if_cancelled()
+        try:
+            _add(found, record, f"feature {number}")
+        except InputError:
+            raise
+        except (TypeError, ValueError, LookupError, AttributeError, OverflowError):
+            raise InputError(f"feature {number} is not valid GeoJSON; check its geometry and coordinates") from None
+    return assemble(found, path, options, feedback)
+
+
+def _crs(member: Any) -> str | None:
+    properties = member.get("properties") if isinstance(member, dict) else None
+    name = str(properties.get("name") or properties.get("code") or "") if isinstance(properties, dict) else ""
+    return None if not name or name.endswith(("CRS84", ":4326")) else name
+
+
+def _add(found: MapFile, record: dict[str, Any], label: str) -> None:
+    properties = record.get("properties") or {}
+    nested = properties.get("tags") if isinstance(properties.get("tags"), dict) else {}
+    tags = clean_tags({"id": record.get("id")} | properties | nested)
+    if tags.keys() & {"osm_id", "osm_way_id", "@id"} or re.fullmatch(r"(node|way|relation)/\d+", tags.get("id", "")):
+        found.credit = OSM_CREDIT
+    label += f" ('{tags['name'][:40]}')" if "name" in tags else ""
+    found.add([Feature(label, shape, points, tags) for shape, points in _parts(record.get("geometry"), 0) if points])
+
+
+def _parts(geometry: dict[str, Any] | None, depth: int) -> Iterator[tuple[Shape, list[Point]]]:
+    if not geometry:
+        return
+    kind = geometry["type"].lower()
+    if kind == "geometrycollection":
+        limits.enforce(depth, limits.MAX_BLOCK_DEPTH, "levels of nesting")
+        for member in geometry["geometries"]:
+            yield from _parts(member, depth + 1)
+        return
+    shape = _SHAPES[kind.removeprefix("multi")]
+    for part in filter(None, geometry["coordinates"] if kind.startswith("multi") else [geometry["coordinates"]]):
+        positions = [part] if shape == "point" else part[0] if shape == "polygon" else part
+        if not all(isinstance(position, list) for position in positions):
+            raise TypeError
+        yield shape, [(float(position[0]), float(position[1])) for position in positions]
