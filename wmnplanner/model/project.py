@@ -12,7 +12,7 @@ from wmnplanner.model.catalogue import DeviceModel, Material, default_catalogue
 from wmnplanner.model.errors import InputError, unknown_name
 from wmnplanner.model.floor import Floor, Wall
 from wmnplanner.model.plan import Plan
-from wmnplanner.model.settings import Settings
+from wmnplanner.model.settings import Propagation, Settings
 
 FORMAT_VERSION = 1
 _PLANNED_LAYERS = ("walls", "zones", "areas", "clients", "houses", "sites", "backbones", "risers", "trays")
@@ -147,7 +147,9 @@ class Project(Value):
 
 def new_project(name: str = "Untitled") -> Project:
     """An empty project with the catalogue and everyday prices. A file that leaves prices out gets none."""
-    settings = Settings(cell_m=0.5, min_room_m2=3.5, install_cost=80, port_cost=25, cable_slack_m=3)
+    # Of the laws tried on a real survey, this one was nearest without calibration; see docs/survey.md.
+    law = Propagation(exponent=2.4, further_wall_factor=0.8)
+    settings = Settings(cell_m=0.5, min_room_m2=3.5, propagation=law, install_cost=80, port_cost=25, cable_slack_m=3)
     return Project(name=name, settings=settings)
 
 

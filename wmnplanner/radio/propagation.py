@@ -37,7 +37,7 @@ class Environment:
         self.reference_loss_db = free_space_loss_db(band)
         if law.reference_loss_db is not None:
             self.reference_loss_db += law.reference_loss_db - free_space_loss_db(settings.band)
-        self.discount = _discount(law.further_wall_factor)
+        self.discount = further_wall_discount(law.further_wall_factor)
         losses = {material.id: material.loss_on(band) for material in project.materials}
         self.walls = [wall_set(floor.walls, losses) for floor in project.floors]
         self._plain_walls = [floor.walls for floor in project.floors]
@@ -128,7 +128,7 @@ def _within(us: np.ndarray, vs: np.ndarray, shrink: np.ndarray, range_m: float, 
     return distance_m <= range_m * _RANGE_TOLERANCE * np.exp(-shrink.astype(float))
 
 
-def _discount(factor: float) -> np.ndarray:
+def further_wall_discount(factor: float) -> np.ndarray:
     """By number of walls n, the mean of 1, factor, … factor^(n − 1)."""
     if factor == 1:
         return NO_DISCOUNT
