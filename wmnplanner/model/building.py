@@ -77,7 +77,9 @@ def enclosure(walls: tuple[Wall, ...]) -> Enclosure:
     open_air = ndimage.label(clearance_m > _WIDEST_GAP_M / 2)[0]
     outside = open_air == open_air[0, 0]
     # Spreading from there through the open reaches into the inner corners of the facade, which the ball misses.
-    outside = ndimage.binary_dilation(outside, iterations=math.ceil(_WIDEST_GAP_M / pixel_m) + 1, mask=free)
+    # It goes no further than the corner of a right angle, so that little of it spills in through a doorway.
+    near = ndimage.distance_transform_edt(~outside) * pixel_m <= _WIDEST_GAP_M / math.sqrt(2) + pixel_m
+    outside = ndimage.binary_dilation(outside, iterations=math.ceil(_WIDEST_GAP_M / pixel_m) + 1, mask=free & near)
     return Enclosure(grid, ~outside, ndimage.label(free)[0], clearance_m)
 
 

@@ -12,7 +12,7 @@ from wmnplanner.cli.console import FAILED, NO_PLAN, progress_bar, say, show, sho
 from wmnplanner.cli.options import Json, ProjectFile, Seed, Settings, TimeLimit, check_writable, parse_settings
 from wmnplanner.cli.summaries import show_front, show_parameters, show_plan
 from wmnplanner.formats.files import blaming
-from wmnplanner.formats.project_file import load_project, save_project
+from wmnplanner.formats.project_file import SUFFIXES, load_project, save_project
 from wmnplanner.model import InputError, Project
 from wmnplanner.solving.interface import Result, Solver
 from wmnplanner.solving.registry import DEFAULT_SOLVER, Registry, registry
@@ -41,6 +41,8 @@ def plan(
     from wmnplanner.report.pdf import write_report
 
     check_writable(output, save, reading=file)
+    if output.suffix.lower() in SUFFIXES:
+        raise InputError(f"{output.name}: -o names the PDF report; give the project's name to --save")
     imported = import_file(file)
     with blaming(file):
         project, assumed = complete(imported.project)

@@ -1,0 +1,98 @@
+import json
+import re
+from importlib.metadata import version
+
+import pytest
+
+from tests.projects import box, make_project, markers, outline, wall, zone
+from wmnplanner.cli.main import main
+from wmnplanner.formats.project_file import load_project, save_project
+
+
+def two_rooms(**needs):
+    return make_project(
+        walls=[outline(0, 0, 20, 8), wall([10, 0], [10, 8], material="opaque")],
+        zones=[zone("all", box(0, 0, 20, 8), **needs)],
+        sites=markers("s", (5, 4), (15, 4), (16, 3)),
+        backbones=markers("b", (2, 2)),
+    )
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    save_project(two_rooms(), "p.json")
+    return lambda line: (main(line.split()), *capsys.readouterr())
+
+
+def test_solve_prints_one_document_and_saves_what_assess_then_judges(run):
+    code, out, err = run("solve p.json --json -o solved.wmn")
+    result = json.loads(out)
+    chosen = result["plans"][result["recommended"]]
+    assert (code, result["status"], chosen["meets_requirements"]) == (0, "optimal", True)
+    assert [cable["device"] for cable in chosen["cables"]] == [device["id"] for device in chosen["devices"]]
+    assert len(chosen["devices"]) == 2
+    assert all(device.keys() >= {"id", "model", "floor", "x", "y", "site"} for device in chosen["devices"])
+    assert "no plan on these 3 sites" in err
+    assert json.loads(run("assess solved.wmn --json")[1]) == chosen
+    assert "2 access points" in run("assess solved.wmn")[1]
+
+
+def test_plan_writes_a_report_and_a_project(run, tmp_path):
+    code, out, _ = run("plan p.json -o report.pdf --save planned.wmn")
+    assert (code, "report.pdf" in out) == (0, True)
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+    assert len(load_project("planned.wmn").plan().devices) == 2
+
+
+def test_no_plan_is_exit_3_with_the_requirement_and_the_nearest_plan(run):
+    save_project(two_rooms(min_signal_dbm=-35), "p.json")
+    code, out, err = run("solve p.json --json")
+    assert (code, json.loads(out)["status"]) == (3, "infeasible")
+    assert json.loads(out)["plans"]
+    assert "'all'" in err
+
+
+def test_channels_gives_each_radio_one(run):
+    save_project(two_rooms().replace(plans=make_project(devices=markers("a", (3, 3), (6, 3))).plans), "p.json")
+    assert run("channels p.json -o tuned.json")[0] == 0
+    assert len({device.radios[0].channel for device in load_project("tuned.json").plan().devices}) == 2
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("solve gone.wmn", "gone.wmn: no such file"),
+        ("solve p.json --solver atuo", "did you mean 'auto'"),
+        ("solve p.json --set budget", "--set takes KEY=VALUE"),
+        ("solve p.json --set budget=lots", "budget"),
+        ("solve p.json --set colour=red", "unknown setting 'colour'"),
+        ("solve p.json --time-limit 0", "time limit"),
+        ("solve p.json -o nowhere/p.wmn", "does not exist"),
+        ("plan p.json -o p.json", "p.json: .*PDF"),
+        ("assess p.json", "p.json: the project has no plan"),
+        ("example nothing -o e.wmn", "unknown example"),
+    ],
+)
+def test_bad_input_is_exit_2_with_one_line_and_changes_nothing(run, tmp_path, line, cause):
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    code, out, err = run(line)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert re.search(cause, err)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_listings(run):
+    assert run("--version")[:2] == (0, f"wmnplanner {version('wmnplanner')}\n")
+    assert "auto" in [solver["id"] for solver in json.loads(run("solvers --json")[1])]
+    assert "budget" in run("solvers auto")[1]
+    assert "office" in run("example")[1]
+
+
+def test_a_fault_of_ours_is_one_line_that_points_to_the_log(run, monkeypatch):
+    from wmnplanner.folders import log_path
+
+    monkeypatch.setattr("wmnplanner.cli.commands.assessing.load_project", lambda path: 1 / 0)
+    code, _, err = run("assess p.json")
+    assert (code, "Traceback" in err, str(log_path()) in err) == (1, False, True)
+    assert "Traceback" in log_path().read_text(encoding="utf-8")
