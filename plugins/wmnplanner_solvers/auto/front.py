@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections import Counter
 from concurrent.futures import Executor
 
 import numpy as np
@@ -14,6 +15,8 @@ from wmnplanner_solvers.auto.polish import weakest_option
 
 _MOST_POINTS, _FEWEST_POINTS = 30, 10
 _BEYOND = 2
+_ONE_DEVICE = 1.2
+"""The budget for one device, against the cheapest: enough for a better place, and too little for a second."""
 _LIVE_SHARE = 0.15
 """The most of the time that goes on showing the front while the search runs."""
 _FEW_DEVICES = 40
@@ -64,7 +67,9 @@ class Front:
         if problem.wiring.closets:
             # A small plan may do better with no new closet at all.
             cost = problem.costs(problem.wiring.cost_without_closets)
-            lanes.append((dataclasses.replace(search, cover=search.cover._replace(cost=cost)), budgets))
+            bare = dataclasses.replace(search, cover=search.cover._replace(cost=cost))
+            least = kept_cost + _ONE_DEVICE * float(cost[bare.free_options].min(initial=best.cost))
+            lanes.append((bare, np.linspace(max(best.cost, least), least, max(points, 1)).tolist()))
         jobs = [pool.submit(self._descend, lane, best, own) for lane, own in lanes]
         found = [best, *([search.judge(search.fixed)] if len(search.fixed) else []), *self._beyond(search, best)]
         if (budget := problem.parameters.budget) is not None:
@@ -120,10 +125,9 @@ class Front:
         for plan in sorted(every, key=lambda plan: (round(plan.objectives["cost"], 6), -_merit(plan)[0])):
             if not plans or _merit(plan) > _merit(plans[-1]):
                 plans.append(plan)
-        budget = self._problem.parameters.budget
-        within = [i for i, plan in enumerate(plans) if budget is None or plan.objectives["cost"] <= budget + 1e-6] or [
-            0
-        ]
+        plans, budget = _told_apart(plans), self._problem.parameters.budget
+        affordable = [i for i, plan in enumerate(plans) if budget is None or plan.objectives["cost"] <= budget + 1e-6]
+        within = affordable or [0]
         if not self._problem.targets.has_requirements:
             return plans, next((i for i in within if _merit(plans[i]) >= _merit(top)), within[-1])
         return plans, max(within, key=lambda index: (_merit(plans[index])[0], -index))
@@ -162,6 +166,16 @@ class Front:
             plan = plan.replace(closets=(*plan.closets, closet))
             cabling = toolkit.cable_plan(project, plan)
         return plan
+
+
+def _told_apart(plans: list[Plan]) -> list[Plan]:
+    """Plans with as many devices as another get a letter after their name."""
+    total, seen, named = Counter(plan.name for plan in plans), Counter[str](), []
+    for plan in plans:
+        letter = chr(ord("a") + seen[plan.name] % 26)
+        seen[plan.name] += 1
+        named.append(plan.model_copy(update={"name": f"{plan.name} ({letter})"}) if total[plan.name] > 1 else plan)
+    return named
 
 
 def _merit(plan: Plan) -> tuple[float, ...]:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
@@ -50,7 +50,7 @@ class Planner:
 
             proof = Proof(problem, self.search)
             bounding = self._pool.submit(proof.relax, lambda: self.best.cost, self._time_is_up)
-            self._improve(proof)
+            self._improve(proof, bounding)
             self.feedback.progress(0.9, "Bounding the cost")
             bounding.result()
             self._take(proof.branch(self.best, self.feedback, self.front.reserve_s))
@@ -119,7 +119,7 @@ class Planner:
             self.best = choice
             self.front.offer(choice)
 
-    def _improve(self, proof: Proof) -> None:
+    def _improve(self, proof: Proof, bounding: Future[None]) -> None:
         feedback, neighbourhoods = self.feedback, max(len(self.best.options) / REGION, 1)
         timed = self.parameters.iterations is None and feedback.time_limit_s is not None
         rounds = math.inf if timed else self.parameters.iterations or round(_ROUNDS * neighbourhoods)
@@ -135,6 +135,9 @@ class Planner:
                 for s in self._seeds.integers(2**62, size=LANES).tolist()
             ]
             self._take(search.merge(base, *(lane.result() for lane in lanes)))
+            if timed and self._rounds > _ROUNDS / 2 and bounding.done():
+                # A small problem is proven now, and need not use up its time.
+                self._take(proof.branch(self.best, feedback, max(self.front.reserve_s, feedback.remaining_s)))
             self.front.publish(self.best)
             done = 1 - feedback.remaining_s / (feedback.time_limit_s or 1) if timed else self._rounds / rounds
             cost = toolkit.format_money(self.best.cost + self.problem.closets_cost, self.project.settings)

@@ -26,6 +26,7 @@ class Proof:
         """Every plan's cost is a multiple of this, if it is not 0."""
         self._relaxation: Relaxation | None = None
         self._least = 0.0
+        self._branched_at = math.inf
 
         demand_mbps = float(problem.targets.amounts[:, 0].sum())
         capacity = problem.per_option(lambda model: min(model.capacity_mbps or math.inf, demand_mbps))
@@ -72,8 +73,9 @@ class Proof:
 
     def branch(self, best: Choice, feedback: Feedback, reserve_s: float) -> Choice:
         """On a small problem, close the gap by branch and bound. It may find a better choice on the way."""
-        if best.violation or self.proves(best) or self._relaxation is None:
+        if best.violation or self.proves(best) or self._relaxation is None or best.cost >= self._branched_at:
             return best
+        self._branched_at = best.cost
         # Only options that the relaxation cannot rule out can be in a cheaper choice.
         hopeful = self._relaxation.least_cost_with() < best.cost - 1e-7
         hopeful[self._search.fixed] = True
