@@ -55,6 +55,16 @@ class Header:
     def fit(self) -> tuple[bool, int]:
         return self.needed is not None, len(self.headings)
 
+    def complaint(self) -> str:
+        """What the header lacks."""
+        keys = min(self.layout.needs, key=lambda keys: len(set(keys) - self.headings.keys()))
+        missing = [key for key in keys if key not in self.headings]
+        found = listed([f"'{str(cell)[:30]}'" for cell in self.line[1] if cell != ""])
+        return (
+            f"row {self.line[0]}: no column is headed {' or '.join(missing)}. "
+            f"A table of {self.layout.name} needs the headings {listed(list(keys))}; this row has {found}"
+        )
+
 
 def read_table(path: Path, layout: Layout, feedback: Feedback | None = None) -> Table:
     with blaming(path), open_sheets(path) as sheets:
@@ -90,7 +100,7 @@ def find_header(sheets: Sequence[Sheet], layout: Layout) -> Header:
 def read_rows(header: Header, feedback: Feedback) -> Table:
     needed = header.needed
     if needed is None:
-        raise InputError(_lacking(header))
+        raise InputError(header.complaint())
     sheet, skipped = header.sheet, list[str]()
     lines = _body(header, feedback)
     headings = header.headings
@@ -131,16 +141,6 @@ def read_rows(header: Header, feedback: Feedback) -> Table:
         skipped.append(f"the column{'s' * (len(unused) > 1)} {listed(unused)}")
     guess = f"The text is not UTF-8 and was read as {sheet.guessed_encoding}. If names look wrong, save it as UTF-8."
     return Table(rows, headings, [guess] * bool(sheet.guessed_encoding), skipped)
-
-
-def _lacking(header: Header) -> str:
-    keys = min(header.layout.needs, key=lambda keys: len(set(keys) - header.headings.keys()))
-    missing = [key for key in keys if key not in header.headings]
-    found = listed([f"'{str(cell)[:30]}'" for cell in header.line[1] if cell != ""])
-    return (
-        f"row {header.line[0]}: no column is headed {' or '.join(missing)}. "
-        f"A table of {header.layout.name} needs the headings {listed(list(keys))}; this row has {found}"
-    )
 
 
 def _at(cells: list[Cell], heading: Heading) -> Cell:

@@ -58,7 +58,8 @@ def open_sheets(path: Path) -> Iterator[list[Sheet]]:
         with _reading_workbook():
             book = load_workbook(stream, read_only=True, data_only=True, keep_links=False)
         shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        yield [Sheet(partial(_workbook_lines, sheet), sheet.title, page) for page, sheet in enumerate(shown, 1)]
+        sheets = [Sheet(partial(_workbook_lines, sheet), sheet.title, page) for page, sheet in enumerate(shown, 1)]
+        yield [sheet for sheet in sheets if any(sheet.lines())]
 
 
 def _text_sheets(data: bytes) -> list[Sheet]:

@@ -1,0 +1,84 @@
+"""Bring a table into a project. Its headings say what it holds, unless the user does."""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from wmnplanner.formats.files import blaming
+from wmnplanner.formats.imported import Imported, ImportOptions, listed
+from wmnplanner.formats.maps.assemble import new_map
+from wmnplanner.formats.tables import equipment, layouts, markers, readings, zones
+from wmnplanner.formats.tables.columns import Layout, plain
+from wmnplanner.formats.tables.places import Intake
+from wmnplanner.formats.tables.reader import Header, find_header, read_rows
+from wmnplanner.formats.tables.sheets import Sheet, open_sheets
+from wmnplanner.model import InputError, Project, new_project
+from wmnplanner.model.errors import unknown_name
+from wmnplanner.radio.calibration.predicting import usual_band
+from wmnplanner.solving.interface import Feedback
+
+_KINDS: dict[str, tuple[Layout, Callable[[Intake], None]]] = {
+    "houses": (layouts.HOUSES, markers.add_houses),
+    "sites": (layouts.SITES, markers.add_sites),
+    "clients": (layouts.CLIENTS, markers.add_clients),
+    "devices": (layouts.DEVICES, equipment.add_devices),
+    "zones": (layouts.ZONES, zones.add_zones),
+    "models": (layouts.MODELS, equipment.add_models),
+    "readings": (layouts.READINGS, readings.add_readings),
+}
+
+
+def import_table(path: Path, options: ImportOptions, feedback: Feedback) -> Imported:
+    """Into `options.into`, or else into a new project. `options.page` counts the sheets that hold a table."""
+    wanted = options.content.lower() if options.content else None
+    if wanted and wanted not in _KINDS:
+        raise InputError(unknown_name("kind of table", wanted, list(_KINDS)))
+    with blaming(path), open_sheets(path) as sheets:
+        pages = [_ranked(list(same), path, options.into) for _, same in groupby(sheets, lambda sheet: sheet.page)]
+        if not pages:
+            raise InputError("the workbook is empty")
+        fitting = [page for page in pages if any(one.needed and wanted in (None, one.layout.name) for one in page)]
+        if not fitting:
+            asked = (one for page in pages for one in page if wanted in (None, one.layout.name))
+            raise InputError(max(asked, key=lambda one: one.fit).complaint())
+        if options.page > len(fitting):
+            raise InputError(f"there is no table {options.page}; the file has {len(fitting)}")
+        page = fitting[options.page - 1]
+        header = next(one for one in page if one.needed and wanted in (None, one.layout.name))
+        kind, table = header.layout.name, read_rows(header, feedback)
+
+        base = options.into or (new_map if kind == "houses" else new_project)(path.stem)
+        intake = Intake(table, base, options, feedback.raise_if_cancelled)
+        feedback.progress(0.7, f"Adding the {kind}")
+        _KINDS[kind][1](intake)
+
+    project = intake.project
+    if kind == "devices" and not options.into:
+        project = project.replace(settings=project.settings.replace(band=usual_band(project, project.plan().devices)))
+    if not wanted and (rivals := [one.layout.name for one in page if one.fit == header.fit and one is not header]):
+        intake.notes.append(
+            f"The headings also fit {listed(rivals)}. If the rows are not {kind}, say what they are (--as)."
+        )
+    if others := [f"'{other[0].sheet.name}'" for other in pages if other is not page]:
+        intake.skipped.append(f"the sheet{'s' * (len(others) > 1)} {listed(others)}")
+    return Imported(
+        project=project,
+        notes=intake.notes,
+        skipped=intake.skipped,
+        pages=len(fitting),
+        contents=tuple(name for name in _KINDS if any(one.needed and one.layout.name == name for one in page)),
+        content=kind,
+        merged=options.into is not None,
+    )
+
+
+def _ranked(sheets: Sequence[Sheet], path: Path, into: Project | None) -> list[Header]:
+    """The likeliest first. Between kinds that fit equally, the name of the sheet or file decides, then the project."""
+    headers = [find_header(sheets, layout) for layout, _ in _KINDS.values()]
+    indoors = into is not None and any(floor.walls or floor.zones for floor in into.floors)
+
+    def rank(header: Header) -> tuple[object, ...]:
+        noun = header.layout.name[:-1]
+        return header.fit, noun in plain(header.sheet.name), noun in plain(path.stem), indoors and noun == "site"
+
+    return sorted(headers, key=rank, reverse=True)

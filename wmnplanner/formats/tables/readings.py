@@ -1,0 +1,43 @@
+"""Tables of measured signal."""
+
+from collections import Counter
+
+from wmnplanner.formats.tables.layouts import parse_band
+from wmnplanner.formats.tables.places import Intake, Names, tally
+from wmnplanner.formats.tables.reader import in_row
+from wmnplanner.model import InputError, Reading
+
+_NOT_HEARD = (0, 100)
+"""What scanners and published surveys write in place of a signal."""
+
+
+def add_readings(intake: Intake) -> None:
+    """A row that names no floor is on its device's. What the floor already has is not added again."""
+    project, rows = intake.project, intake.table.rows
+    floor_of = {device.id: device.floor for device in project.plan().devices} if project.plans else {}
+    devices = Names("device", floor_of)
+    floors = intake.floors(lambda row: floor_of.get(devices.get(row.values["device"]) or ""))
+    points, in_dbm = intake.points(), any(row.values["rssi_dbm"] < 0 for row in rows)
+    readings = {floor: list(intake.project.floor(floor).readings) for floor in set(floors)}
+    known = Counter((floor, reading) for floor, own in readings.items() for reading in own)
+    skipped = Counter[str]()
+    for row, floor, (x, y) in zip(rows, floors, points, strict=True):
+        intake.check()
+        name, level = row.values["device"], row.values["rssi_dbm"]
+        if in_dbm and level in _NOT_HEARD:
+            skipped["whose signal of 0 or 100 means that the device was not heard"] += 1
+            continue
+        with in_row(row):
+            if level >= 0:
+                raise InputError(f"the signal {level:g} is not below zero; give dBm, as in -67, and not a percentage")
+            band = parse_band(row.values["band"]) if "band" in row.values else None
+            reading = Reading.create(device=devices.get(name) or name, x=x, y=y, rssi_dbm=level, band=band)
+        if known and known[floor, reading]:
+            known[floor, reading] -= 1
+            skipped["that the project already has"] += 1
+        else:
+            readings[floor].append(reading)
+    for floor, own in readings.items():
+        intake.set_layer(floor, "readings", own)
+    intake.notes.insert(0, tally("reading", len(rows) - skipped.total()))
+    intake.skipped += [f"{count:,} row{'s' * (count != 1)} {cause}" for cause, count in skipped.items()]
