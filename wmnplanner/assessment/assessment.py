@@ -30,7 +30,7 @@ class Assessment:
     """The covered share of all zones, by area; None without zones."""
     clients_covered: float | None
     requirements_met: float
-    """How much of the zones' requirements is met, from 0 to 1, by area."""
+    """How much of the requirements is met, from 0 to 1: zones by area, and a mesh by demand."""
     failures: tuple[str, ...]
     """A sentence for each requirement or limit that the plan breaks."""
     warnings: tuple[str, ...]

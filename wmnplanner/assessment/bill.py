@@ -27,7 +27,7 @@ def price_plan(project: Project, plan: Plan, cables: Sequence[Cable]) -> tuple[C
         site.cost
         for index in {index for index, _ in used}
         for site in project.floors[index].sites
-        if site.cost and (index, site.id) in used
+        if site.cost and not site.existing_gateways and (index, site.id) in used
     ]
     costs = Costs(
         hardware=sum((model.cost + model.mount_cost) * count for model, count in counts),

@@ -8,7 +8,7 @@ from wmnplanner.assessment.assessment import Assessment
 from wmnplanner.assessment.bill import price_plan
 from wmnplanner.assessment.clients import clients_covered
 from wmnplanner.assessment.coverage import Coverage
-from wmnplanner.assessment.mesh import assess_mesh
+from wmnplanner.assessment.mesh import MeshResult
 from wmnplanner.assessment.results import DeviceResult, RadioResult
 from wmnplanner.assessment.zones import judge_zones, share_met
 from wmnplanner.model import BANDS, Plan, Project
@@ -18,15 +18,16 @@ from wmnplanner.network.cabling import cable_plan
 def evaluate(project: Project, plan: Plan) -> Assessment:
     project.check_plan(plan)
     coverage = Coverage(project, plan)
-    airspace, mesh = Airspace(coverage), assess_mesh(project, plan)
-    zones, devices, cabling = judge_zones(coverage), _devices(airspace), cable_plan(project, plan)
+    airspace, mesh = Airspace(coverage), _mesh(project, plan)
+    zones, devices, cabling = judge_zones(coverage), _devices(airspace, mesh), cable_plan(project, plan)
     costs, bill = price_plan(project, plan, cabling.cables)
     reached = np.concatenate([clients_covered(coverage, floor) for floor in range(len(project.floors))])
     clients = [client.id for floor in project.floors for client in floor.clients]
 
     failures, warnings = findings.placement_findings(project, devices)
     # Gateways alone make a mesh plan, which the indoor zones do not judge.
-    if mesh is None or any(result.model.role == "access-point" for result in devices):
+    indoor = mesh is None or any(result.model.role == "access-point" for result in devices)
+    if indoor:
         failures += findings.zone_failures(project, zones)
         if not reached.all():
             failures.append(
@@ -36,6 +37,7 @@ def evaluate(project: Project, plan: Plan) -> Assessment:
     warnings += findings.general_warnings(project, zones, devices, cabling)
     area_m2 = sum(zone.area_m2 for zone in zones)
     progress = [share_met(zones)] * any(zone.checks for zone in zones) + ([float(reached.mean())] if clients else [])
+    progress = progress * indoor + ([mesh.served_share] if mesh else [])
     return Assessment(
         project=project,
         plan=plan,
@@ -55,12 +57,28 @@ def evaluate(project: Project, plan: Plan) -> Assessment:
     )
 
 
-def _devices(airspace: Airspace) -> tuple[DeviceResult, ...]:
+def _mesh(project: Project, plan: Plan) -> MeshResult | None:
+    if not any(floor.houses for floor in project.floors):
+        return None
+    from wmnplanner.assessment.mesh.judge import assess_mesh
+
+    return assess_mesh(project, plan)
+
+
+def _devices(airspace: Airspace, mesh: MeshResult | None) -> tuple[DeviceResult, ...]:
     coverage = airspace.coverage
     project, users, load_mbps = coverage.project, coverage.users(), coverage.users(mbps=True)
     cells = np.zeros(len(users) + 1)
     for part in coverage.zones:
         cells += np.bincount(part.reception.server[part.cells] + 1, minlength=len(cells))
+    row = {device.id: index for index, device in enumerate(coverage.plan.devices)}
+    users, load_mbps = users.astype(float), load_mbps.astype(float)
+    # The gateways of one site share its traffic by their capacities.
+    for site in mesh.sites if mesh else ():
+        for index in map(row.__getitem__, site.devices):
+            own_mbps = coverage.models[index].capacity_mbps
+            part = own_mbps / site.capacity_mbps if own_mbps and site.capacity_mbps else 1 / site.gateways
+            users[index], load_mbps[index] = site.houses * part, site.load_mbps * part
     results = []
     for index, (device, model) in enumerate(zip(coverage.plan.devices, coverage.models, strict=True)):
         radios = tuple(

@@ -1,6 +1,8 @@
 """Plans, fronts and settings as text for a terminal."""
 
 from wmnplanner.assessment import Assessment
+from wmnplanner.assessment.mesh import MeshResult
+from wmnplanner.assessment.wording import counted, format_mbps
 from wmnplanner.cli.console import show, show_table
 from wmnplanner.model import Project
 from wmnplanner.model.units import format_length, format_money, format_objective, format_share, to_display
@@ -10,11 +12,18 @@ from wmnplanner.solving.interface import Parameters, Result
 def show_plan(assessment: Assessment, *, brief: bool = False) -> None:
     settings = assessment.project.settings
     figures = [f"{len(assessment.devices)} devices", format_money(assessment.costs.total, settings)]
-    if assessment.coverage is not None:
+    mesh = assessment.mesh
+    indoor = mesh is None or any(result.model.role == "access-point" for result in assessment.devices)
+    if mesh:
+        figures[0] = figures[0] if indoor else counted(mesh.gateways, "gateway")
+        figures.append(f"{mesh.houses_served:,} of {counted(len(mesh.houses), 'house')} fully served")
+    if assessment.coverage is not None and indoor:
         figures.append(f"{format_share(assessment.coverage)} covered")
     verdict = "meets every requirement" if assessment.meets_requirements else "falls short"
     show(f"{assessment.plan.name}: {', '.join(figures)}; {verdict}.")
-    if not brief:
+    if mesh and not brief:
+        _show_mesh(assessment, mesh)
+    if indoor and not brief:
         _show_tables(assessment)
     for line in (*assessment.failures, *(f"Note: {warning}" for warning in assessment.warnings)):
         show(line)
@@ -39,6 +48,29 @@ def _show_tables(assessment: Assessment) -> None:
         show("")
         show_table(("Device", "Model", "Floor", "At", "Channel/MHz", "Load", "Cable", "Left if it fails"), devices)
         show("")
+
+
+def _show_mesh(assessment: Assessment, mesh: MeshResult) -> None:
+    settings, cables = assessment.project.settings, {cable.device: cable for cable in assessment.cables}
+    lost = {loss.site: format_mbps(loss.lost_mbps) if loss.lost_mbps else "nothing" for loss in mesh.site_losses}
+    rows = []
+    for site in mesh.sites:
+        place = f"{to_display(site.x, settings):.1f}, {to_display(site.y, settings):.1f}"
+        count = f"{site.gateways}" + (f" ({site.existing} existing)" if site.existing else "")
+        load = format_mbps(site.load_mbps) + (", full" if site.saturated else "")
+        cable = next((cables[device] for device in site.devices if device in cables), None)
+        run = f"{format_length(cable.length_m, settings)} to {cable.backbone}" if cable else ""
+        rows.append((site.id, place, count, load, site.houses, run, lost[site.id]))
+    if rows:
+        show("")
+        show_table(("Site", "At", "Gateways", "Load", "Houses", "Cable", "Lost if it fails"), rows)
+    show(
+        f"\nServed: {format_mbps(mesh.served_mbps)} of {format_mbps(mesh.demand_mbps)}; "
+        f"the least share is {format_share(mesh.least_share)}.\n"
+        f"Hops: {mesh.mean_hops:.1f} on average, {mesh.most_hops} at most. Relaying houses: {len(mesh.relays):,}. "
+        f"Full links: {len(mesh.saturated_links):,} of {len(mesh.links):,}.\n"
+        f"The model: {' '.join(mesh.left_out)}\n"
+    )
 
 
 def show_front(project: Project, result: Result) -> None:

@@ -32,7 +32,9 @@ class MeshSettings(Value):
     links: Literal["ideal", "budget"] = Field("ideal", description="A fixed rate in range, or the link budget's.")
     range_m: Positive = 100.0
     link_mbps: Positive = Field(100.0, description="The rate of an ideal link, and the most of any other.")
-    max_hops: Annotated[int, Field(ge=1)] | None = None
+    max_hops: Annotated[int, Field(ge=1)] | None = Field(None, description="On any path from a house to a gateway.")
+    survive_site_loss: bool = Field(False, description="Demand must still be served if any one gateway site fails.")
+    require_every_house: bool = Field(False, description="Demand that no plan could serve counts as a failure too.")
     eirp_dbm: Dbm = Field(23.0, description="Of each node, for the link budget.")
     receive_gain_dbi: float = 5.0
     exponent: Annotated[float, Field(gt=0, le=10)] = Field(2.4, description="Path-loss exponent between roofs.")

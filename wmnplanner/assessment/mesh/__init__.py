@@ -1,0 +1,17 @@
+"""What a mesh plan gives each house."""
+
+from wmnplanner.assessment.mesh.results import (
+    Bottleneck,
+    GatewaySite,
+    HouseResult,
+    LinkLoad,
+    MeshResult,
+    NewSite,
+    OutOfReach,
+    Path,
+    SiteLoss,
+)
+
+__all__ = [
+    "Bottleneck", "GatewaySite", "HouseResult", "LinkLoad", "MeshResult", "NewSite", "OutOfReach", "Path", "SiteLoss",
+]  # fmt: skip

@@ -1,0 +1,64 @@
+"""Sentences on what a mesh plan fails to serve, and on what would help."""
+
+from collections.abc import Sequence
+
+from wmnplanner.assessment.findings import listing
+from wmnplanner.assessment.mesh.results import MeshResult, NewSite, OutOfReach
+from wmnplanner.assessment.wording import counted, format_mbps
+from wmnplanner.model import Project, Settings
+from wmnplanner.model.units import format_length, format_share
+
+_NOTABLE_MBPS = 1e-3
+
+
+def reach_sentence(lost: Sequence[OutOfReach], sites: Sequence[NewSite], settings: Settings) -> str:
+    hops, them = settings.mesh.max_hops, "it" if len(lost) == 1 else "them"
+    within = f" within {counted(hops, 'hop')}" if hops else ""
+    ranges = [each.range_m for each in lost if each.range_m is not None]
+    cure = f"{counted(len(sites), 'new site')} (at {listing((site.at_house for site in sites), 3)})"
+    if len(ranges) == len(lost):
+        # Rounded up, so that the figure as printed is enough in metres and in feet.
+        cure = f"a range of {format_length(max(ranges) + 0.05, settings)} or {cure}"
+    return (
+        f"No site reaches {counted(len(lost), 'house')}{within}: {listing(each.house.id for each in lost)}. "
+        f"{cure[0].upper()}{cure[1:]} would connect {them}."
+    )
+
+
+def capacity_sentence(short_mbps: float) -> str:
+    return (
+        f"{format_mbps(short_mbps)} of the demand in reach cannot be served from these sites with any number of "
+        "gateways, because links or relaying houses are full. Add sites nearer to it, or raise those capacities."
+    )
+
+
+def mesh_findings(project: Project, result: MeshResult) -> tuple[list[str], list[str]]:
+    """Failures and warnings. What no plan could serve is a warning, unless the project requires every house."""
+    mesh, failures, unavoidable, warnings = project.settings.mesh, [], [], []
+    if result.served_mbps < result.servable_mbps - _NOTABLE_MBPS / 10:
+        short = [each for each in result.houses if each.in_reach and each.share < 1]
+        dark = [each.house.id for each in short if not each.paths]
+        sentence = (
+            f"The mesh serves {format_mbps(result.served_mbps)} of {format_mbps(result.servable_mbps)} "
+            f"({format_share(result.served_mbps / result.servable_mbps)}), with {counted(len(short), 'house')} short."
+        )
+        if dark:
+            sentence += f" No gateway is in reach of {listing(dark)}."
+        if full := [f"{each.kind} {each.name}" for each in result.bottlenecks]:
+            sentence += f" Full: {listing(full, 3)}."
+        failures.append(sentence)
+    if result.out_of_reach:
+        unavoidable.append(reach_sentence(result.out_of_reach, result.new_sites, project.settings))
+    beyond = result.demand_mbps - result.servable_mbps - sum(each.house.demand_mbps for each in result.out_of_reach)
+    if beyond > _NOTABLE_MBPS:
+        unavoidable.append(capacity_sentence(beyond))
+    if mesh.survive_site_loss:
+        if weak := [f"{s.site} ({format_mbps(s.lost_mbps)})" for s in result.site_losses if s.avoidable_mbps]:
+            failures.append(f"Traffic is lost if one of these sites fails: {listing(weak)}. Add gateways elsewhere.")
+        if alone := [s.site for s in result.site_losses if s.lost_mbps > s.avoidable_mbps + _NOTABLE_MBPS]:
+            unavoidable.append(f"No other site can stand in for all of {listing(alone)}. Add a site near each.")
+    if not result.demand_mbps:
+        warnings.append("No house has any demand, so there is nothing to serve.")
+    strict = mesh.require_every_house or not result.servable_mbps or not any(floor.sites for floor in project.floors)
+    (failures if strict else warnings).extend(unavoidable)
+    return failures, warnings

@@ -1,0 +1,155 @@
+"""A project's houses and sites as a flow graph, which the assessment and the solver share."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wmnplanner.assessment.mesh.results import NewSite, OutOfReach
+from wmnplanner.model import Device, DeviceModel, House, Project, Settings, Site
+from wmnplanner.model.base import cached_by_identity
+from wmnplanner.model.geometry import positions
+from wmnplanner.network.mesh import remedies
+from wmnplanner.network.mesh.flow import Flow
+from wmnplanner.network.mesh.graph import MeshGraph
+from wmnplanner.network.mesh.links import Neighbourhood
+from wmnplanner.network.mesh.traffic import throughput
+from wmnplanner.radio.link import THROUGHPUT_SHARE, free_space_loss_db, noise_dbm, rate_mbps
+
+STREAMS = 2
+_ON_SITE_M = 0.01
+
+
+@dataclass(frozen=True)
+class Place:
+    """Somewhere for gateways: a site of the project, or a spot off any."""
+
+    id: str
+    floor: str
+    x: float
+    y: float
+    site: Site | None = None
+
+
+def link_rates(settings: Settings, length_m: np.ndarray, buildings: np.ndarray) -> np.ndarray:
+    mesh = settings.mesh
+    if mesh.links == "ideal":
+        return np.full(len(length_m), mesh.link_mbps)
+    loss_db = free_space_loss_db(settings.band) + 10 * mesh.exponent * np.log10(np.maximum(length_m, 1))
+    signal_dbm = mesh.eirp_dbm + mesh.receive_gain_dbi - loss_db - buildings * mesh.building_loss_db
+    snr_db = signal_dbm - mesh.fade_margin_db - noise_dbm(mesh.width_mhz, settings.noise_figure_db)
+    return np.minimum(THROUGHPUT_SHARE * rate_mbps(snr_db, mesh.width_mhz, STREAMS), mesh.link_mbps)
+
+
+def gateway_model(project: Project) -> DeviceModel | None:
+    """The catalogue's first gateway, which is also what a site's existing gateways are taken to be."""
+    return next((model for model in project.models if model.role == "gateway"), None)
+
+
+@cached_by_identity(2, by=lambda project: (project.settings, *(floor.houses for floor in project.floors)))
+def _neighbourhood(project: Project) -> Neighbourhood:
+    settings, houses = project.settings, [house for floor in project.floors for house in floor.houses]
+    return Neighbourhood(
+        houses,
+        settings.mesh.range_m,
+        lambda length_m, buildings: link_rates(settings, length_m, buildings),
+        obstructed=settings.mesh.links == "budget",
+    )
+
+
+class Layout:
+    """The houses of all floors in one plane, with the project's sites and then any further places."""
+
+    def __init__(self, project: Project, further: Sequence[Place] = ()) -> None:
+        self.houses: list[House] = [house for floor in project.floors for house in floor.houses]
+        self.floors = [floor.id for floor in project.floors for _ in floor.houses]
+        self.places = [Place(s.id, floor.id, s.x, s.y, s) for floor in project.floors for s in floor.sites]
+        self.places += further
+        self._around, self.site_points = _neighbourhood(project), positions(self.places)
+        links, link_mbps = self._around.links(self.site_points)
+        self.graph = MeshGraph(
+            np.array([house.demand_mbps for house in self.houses]),
+            np.array([math.inf if house.capacity_mbps is None else house.capacity_mbps for house in self.houses]),
+            len(self.places),
+            links,
+            link_mbps,
+            project.settings.mesh.max_hops,
+        )
+        self._without: dict[int, int] = {}
+
+    @cached_property
+    def everything(self) -> Flow:
+        """With no limit to the gateways at any place. Copy it before changing it."""
+        return Flow(self.graph, np.full(self.graph.sites, self.graph.unlimited))
+
+    @cached_property
+    def servable(self) -> int:
+        return throughput(self.everything)
+
+    def servable_without(self, place: int) -> int:
+        if place not in self._without:
+            flow = self.everything.copy()
+            flow.set_site(place, 0)
+            self._without[place] = throughput(flow)
+        return self._without[place]
+
+    @cached_property
+    def remedies(self) -> tuple[tuple[OutOfReach, ...], tuple[NewSite, ...]]:
+        graph, houses = self.graph, self.houses
+        lost = ~graph.in_reach & (graph.demand > 0)
+        if not lost.any():
+            return (), ()
+        range_m = remedies.ranges_needed(graph, self._around, self.site_points)
+        listed, sites = {}, []
+        for at, group in remedies.new_sites(graph, self._around.points, lost):
+            x, y, names = houses[at].x, houses[at].y, tuple(houses[index].id for index in group)
+            sites.append(NewSite(at_house=houses[at].id, floor=self.floors[at], x=x, y=y, houses=names))
+            for index in group.tolist():
+                needed = math.ceil(range_m[index] * 10) / 10 if math.isfinite(range_m[index]) else None
+                listed[index] = OutOfReach(
+                    house=houses[index], floor=self.floors[index], range_m=needed, new_site=(x, y)
+                )
+        return tuple(listed[index] for index in sorted(listed)), tuple(sites)
+
+
+def _layout_parts(project: Project, further: Sequence[Place]) -> list[object]:
+    layers = [part for floor in project.floors for part in (floor.id, floor.houses, floor.sites)]
+    return [project.settings, *layers, *(part for p in further for part in (p.id, p.floor, p.x, p.y))]
+
+
+@cached_by_identity(3, by=_layout_parts)
+def _layout(project: Project, further: Sequence[Place]) -> Layout:
+    return Layout(project, further)
+
+
+def lay_out(project: Project, gateways: Sequence[Device], more: Sequence[Place] = ()) -> tuple[Layout, list[int]]:
+    """The layout with a place for each of these gateways and for `more`; and the place of each gateway."""
+    sites = [(floor.id, site) for floor in project.floors for site in floor.sites]
+    named = {(floor_id, site.id): index for index, (floor_id, site) in enumerate(sites)}
+
+    def spot(floor_id: str, x: float, y: float) -> tuple[str, int, int]:
+        return floor_id, round(x / _ON_SITE_M), round(y / _ON_SITE_M)
+
+    spots = {spot(floor_id, site.x, site.y): index for index, (floor_id, site) in enumerate(sites)}
+    further: list[Place] = []
+
+    def find(place: Place) -> int:
+        key = spot(place.floor, place.x, place.y)
+        if key not in spots:
+            spots[key] = len(sites) + len(further)
+            further.append(place)
+        return spots[key]
+
+    found = []
+    for device in gateways:
+        floor_id = project.floor(device.floor).id
+        index = named.get((floor_id, device.site or ""))
+        # A gateway that was dragged away may still name its old site.
+        if index is None or math.dist((device.x, device.y), (sites[index][1].x, sites[index][1].y)) > _ON_SITE_M:
+            index = find(Place(device.id, floor_id, device.x, device.y))
+        found.append(index)
+    for place in more:
+        find(place)
+    return _layout(project, further), found

@@ -1,0 +1,232 @@
+"""The figures of a mesh plan."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from wmnplanner.model import House, Point
+
+LEFT_OUT = (
+    "Links do not interfere: each has its whole rate at all times. Links that share a channel also share airtime, "
+    "and a relay with one radio passes on about half of what it could receive.",
+    "Traffic is a steady average in one direction, and may split over several paths. Bursts, delay and the choices "
+    "of a real routing protocol are left out.",
+    "The ground is flat. Hills, trees, weather and the heights of roofs and masts are left out.",
+)
+IDEAL_LINKS = "Every link in range has the same rate, whatever stands in its way."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Path:
+    """A way from a house to a gateway site."""
+
+    nodes: tuple[str, ...]
+    """The ids of the house, its relays and the site."""
+    points: tuple[Point, ...]
+    mbps: float
+
+    @property
+    def hops(self) -> int:
+        return len(self.nodes) - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class HouseResult:
+    house: House
+    floor: str
+    served_mbps: float
+    share: float
+    """Of its demand, from 0 to 1. A house without demand has 1."""
+    paths: tuple[Path, ...]
+    """The busiest first."""
+    relayed_mbps: float
+    """What it carries for others."""
+    saturated: bool
+    """It sends all that it can."""
+    in_reach: bool
+    """Some site, used or not, can reach it."""
+
+    @property
+    def hops(self) -> int | None:
+        """Of its longest path; None when it sends nothing."""
+        return max((path.hops for path in self.paths), default=None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkLoad:
+    """A link in use, from a house toward a gateway."""
+
+    source: str
+    target: str
+    to_gateway: bool
+    """Whether `target` is a gateway site, not a house."""
+    floor: str
+    start: Point
+    end: Point
+    length_m: float
+    load_mbps: float
+    capacity_mbps: float
+    saturated: bool
+
+    @property
+    def utilisation(self) -> float:
+        return min(self.load_mbps / self.capacity_mbps, 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GatewaySite:
+    """A place with gateways."""
+
+    id: str
+    """The site's; or, off any site, that of the first gateway there."""
+    floor: str
+    x: float
+    y: float
+    devices: tuple[str, ...]
+    gateways: int
+    """New and existing."""
+    existing: int
+    capacity_mbps: float | None
+    """None when there is no limit."""
+    load_mbps: float
+    houses: int
+    """How many send traffic here."""
+    saturated: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bottleneck:
+    """Something full that holds back houses which get less than they ask for."""
+
+    kind: Literal["gateway", "house", "link"]
+    name: str
+    floor: str
+    points: tuple[Point, ...]
+    """Its place, or a link's two ends."""
+    capacity_mbps: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutOfReach:
+    """A house that no site can reach."""
+
+    house: House
+    floor: str
+    range_m: float | None
+    """A range that would connect it; None when the signal would be too weak at any."""
+    new_site: Point
+    """A new site here would connect it too."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewSite:
+    """A place, at a house, where a site would connect houses that are out of reach."""
+
+    at_house: str
+    floor: str
+    x: float
+    y: float
+    houses: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteLoss:
+    """What is left when all gateways of one site fail and traffic finds new paths."""
+
+    site: str
+    served_mbps: float
+    lost_mbps: float
+    houses_cut_off: int
+    avoidable_mbps: float
+    """The part of the loss that gateways at other sites could prevent."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MeshResult:
+    """The flow with the most throughput, shared as evenly as it can be, over the fewest hops.
+
+    The plan's cost is in the assessment's `costs` and `bill`.
+    """
+
+    houses: tuple[HouseResult, ...]
+    """All of the project's, in its order."""
+    sites: tuple[GatewaySite, ...]
+    links: tuple[LinkLoad, ...]
+    bottlenecks: tuple[Bottleneck, ...]
+    out_of_reach: tuple[OutOfReach, ...]
+    new_sites: tuple[NewSite, ...]
+    """The most useful first."""
+    demand_mbps: float
+    """Of all houses."""
+    servable_mbps: float
+    """The most that any number of gateways at the project's sites could serve."""
+    served_mbps: float
+    least_share: float
+    """Of the worst-served house. Those out of reach count only if the project requires every house."""
+    served_share: float
+    """Of the demand that the plan must serve."""
+    left_out: tuple[str, ...]
+    """Sentences on what the flow model ignores."""
+    failures: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    _losses: Callable[[], tuple[SiteLoss, ...]] = field(repr=False)
+
+    @cached_property
+    def site_losses(self) -> tuple[SiteLoss, ...]:
+        """The worst first."""
+        return self._losses()
+
+    @property
+    def gateways(self) -> int:
+        return sum(site.gateways for site in self.sites)
+
+    @property
+    def relays(self) -> tuple[HouseResult, ...]:
+        """The houses that carry traffic for others, the busiest first."""
+        return tuple(sorted((each for each in self.houses if each.relayed_mbps), key=lambda each: -each.relayed_mbps))
+
+    @property
+    def saturated_links(self) -> tuple[LinkLoad, ...]:
+        return tuple(link for link in self.links if link.saturated)
+
+    @property
+    def houses_served(self) -> int:
+        """How many are in reach and get all that they ask for."""
+        return sum(each.in_reach and each.share >= 1 for each in self.houses)
+
+    @property
+    def most_hops(self) -> int:
+        return max((each.hops or 0 for each in self.houses), default=0)
+
+    @property
+    def mean_hops(self) -> float:
+        """Over all traffic."""
+        return sum(link.load_mbps for link in self.links) / self.served_mbps if self.served_mbps else 0.0
+
+    def house(self, house_id: str, floor_id: str = "") -> HouseResult | None:
+        return next((h for h in self.houses if h.house.id == house_id and floor_id in ("", h.floor)), None)
+
+    def to_json(self) -> dict[str, Any]:
+        def some(item: object, *names: str) -> dict[str, Any]:
+            return {name: getattr(item, name) for name in names}
+
+        return some(self, "gateways", "demand_mbps", "servable_mbps", "served_mbps", "least_share") | {
+            "sites": [asdict(site) for site in self.sites],
+            "houses": [
+                {"id": each.house.id}
+                | some(each, "floor", "served_mbps", "share", "hops", "relayed_mbps")
+                | {"paths": [{"nodes": path.nodes, "mbps": path.mbps} for path in each.paths]}
+                for each in self.houses
+            ],
+            "links": [
+                some(link, "source", "target", "to_gateway", "load_mbps", "capacity_mbps", "saturated")
+                for link in self.links
+            ],
+            "bottlenecks": [some(each, "kind", "name", "capacity_mbps") for each in self.bottlenecks],
+            "out_of_reach": [
+                {"id": each.house.id} | some(each, "floor", "range_m", "new_site") for each in self.out_of_reach
+            ],
+            "site_losses": [asdict(loss) for loss in self.site_losses],
+            "left_out": self.left_out,
+        }

@@ -1,0 +1,1 @@
+"""Links between houses and gateway sites, and the traffic that they carry."""

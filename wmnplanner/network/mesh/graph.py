@@ -1,0 +1,150 @@
+"""A mesh as a flow graph, in whole bits a second so that sums are exact."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from wmnplanner.model import limits
+
+BPS_PER_MBPS = 1_000_000
+MAX_ARCS = 12_000_000
+_MAX_DEMAND_MBPS = 10**9
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Arcs:
+    """House in → house out → neighbour in … → site. Nodes start with the houses, then the sites.
+
+    Under a hop limit a house has an in and an out for each number of hops still to go. The copies of a link or a
+    house share one `resource`, which a plain flow cannot express: it lets each copy carry the whole.
+    """
+
+    nodes: int
+    tail: np.ndarray
+    head: np.ndarray
+    resource: np.ndarray
+    """The arc's link; or the number of links plus its house; or, for an arc without limit, one past those."""
+    first: np.ndarray
+    """This and the rest describe the residual graph, which holds every arc in both directions."""
+    to: np.ndarray
+    mate: np.ndarray
+    room: np.ndarray
+    place: np.ndarray
+    """Where each arc is in the residual graph."""
+
+
+class MeshGraph:
+    """Houses 0 to n - 1 and sites n to n + m - 1, with one-way links that start at houses."""
+
+    def __init__(
+        self,
+        demand_mbps: np.ndarray,
+        relay_mbps: np.ndarray,
+        sites: int,
+        links: np.ndarray,
+        link_mbps: np.ndarray,
+        max_hops: int | None = None,
+    ) -> None:
+        limits.enforce(float(np.sum(demand_mbps)), _MAX_DEMAND_MBPS, "Mb/s of demand", "check the unit")
+        self.houses, self.sites = len(demand_mbps), sites
+        # Demand rounds down and capacity up, so that three thirds always fit in one.
+        self.demand = np.floor(np.asarray(demand_mbps, float) * BPS_PER_MBPS + 1e-3).astype(np.int64)
+        self.unlimited = int(self.demand.sum()) + 1
+        self.links = np.asarray(links, np.int64).reshape(-1, 2)
+        self.link_mbps, self.relay_mbps = np.asarray(link_mbps, float), np.asarray(relay_mbps, float)
+        self.limit = self.bps(np.r_[self.link_mbps, self.relay_mbps, np.inf])
+        """What each resource can carry."""
+        self.max_hops = max_hops if max_hops is not None and max_hops < self.houses else None
+
+    def bps(self, capacity_mbps: Any) -> np.ndarray:
+        most_mbps = np.minimum(capacity_mbps, 2.0 * _MAX_DEMAND_MBPS)
+        return np.minimum(np.ceil(most_mbps * BPS_PER_MBPS - 1e-3), self.unlimited).astype(np.int64)
+
+    @cached_property
+    def _inward(self) -> Any:
+        relays = self.relay_mbps[self.links[:, 0]] > 0
+        tail, head = self.links[relays].astype(np.int32).T
+        return csr_array((np.ones(len(tail)), (head, tail)), shape=(self.houses + self.sites,) * 2)
+
+    def hops_from(self, nodes: np.ndarray, most: float = np.inf) -> np.ndarray:
+        """For each house and site, the fewest hops to one of `nodes`; infinite past `most`."""
+        if not len(nodes):
+            return np.full(self.houses + self.sites, np.inf)
+        return dijkstra(self._inward, indices=nodes, unweighted=True, min_only=True, limit=most)
+
+    def reaches(self, used: np.ndarray) -> np.ndarray:
+        """Whether each house has a way, within the hop limit, to a site where `used` is true."""
+        hops = self.hops_from(self.houses + np.flatnonzero(used), self.max_hops or np.inf)
+        return np.isfinite(hops[: self.houses])
+
+    @cached_property
+    def in_reach(self) -> np.ndarray:
+        return self.reaches(np.ones(self.sites, bool))
+
+    @cached_property
+    def wanted(self) -> np.ndarray:
+        """The demand of the houses in reach."""
+        return self.demand * self.in_reach
+
+    @cached_property
+    def intake(self) -> np.ndarray:
+        """No site can take in more than this."""
+        up = np.flatnonzero(self.links[:, 1] >= self.houses)
+        each = np.minimum(self.limit[up], self.limit[len(self.links) + self.links[up, 0]])
+        summed = np.bincount(self.links[up, 1] - self.houses, each, self.sites)
+        return np.minimum(summed, self.wanted.sum()).astype(np.int64)
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        houses, count, (tail, head) = self.houses, len(self.links), self.links.T
+        start, every = houses + self.sites, np.arange(houses)
+        if self.max_hops is None:
+            return self._pack(
+                start + houses, [(every, start + every, count + every), (start + tail, head, np.arange(count))]
+            )
+        hops = self.hops_from(np.arange(houses, start))
+        parts, entry = [], np.r_[np.full(houses, -1), np.arange(houses, start)]
+        size = 0
+        for to_go in range(1, self.max_hops + 1):
+            near = np.flatnonzero(hops[:houses] <= to_go)
+            before, entry = entry, np.full(len(entry), -1)
+            entry[near] = start + 2 * np.arange(len(near))
+            used = np.flatnonzero((entry[tail] >= 0) & (before[head] >= 0))
+            parts += [
+                (near, entry[near], np.full(len(near), count + houses)),
+                (entry[near], entry[near] + 1, count + near),
+                (entry[tail[used]] + 1, before[head[used]], used),
+            ]
+            start, size = start + 2 * len(near), size + len(used) + 2 * len(near)
+            limits.enforce(size, MAX_ARCS, "links, counted once for each hop,", "lower the hop limit or remove it")
+        return self._pack(start, parts)
+
+    def _pack(self, nodes: int, parts: list[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> Arcs:
+        tail, head, resource = (np.concatenate(column) for column in zip(*parts, strict=True))
+        starts, count = np.r_[tail, head], len(tail)
+        order = np.argsort(starts, kind="stable")
+        place = np.empty(2 * count, np.int32)
+        place[order] = np.arange(2 * count)
+        return Arcs(
+            nodes=nodes,
+            tail=tail,
+            head=head,
+            resource=resource,
+            first=np.r_[0, np.cumsum(np.bincount(starts, minlength=nodes))].astype(np.int32),
+            to=np.r_[head, tail][order].astype(np.int32),
+            mate=np.roll(place, count)[order],
+            room=np.r_[self.limit[resource], np.zeros(count, np.int64)][order],
+            place=place[:count],
+        )
+
+    def loads(self, carried: np.ndarray) -> np.ndarray:
+        """What each link and then each house carries, given what each arc does."""
+        return np.bincount(self.arcs.resource, carried, len(self.limit))[:-1]
+
+    def fits(self, carried: np.ndarray) -> bool:
+        """Whether the copies of each link and house keep to its capacity together."""
+        return self.max_hops is None or bool((self.loads(carried) <= self.limit[:-1]).all())
