@@ -13,7 +13,7 @@ from wmnplanner.assessment import Assessment, assess
 from wmnplanner.formats.exports import cad, gis, spreadsheets
 from wmnplanner.formats.exports.features import plan_features
 from wmnplanner.formats.exports.table import printable
-from wmnplanner.formats.exports.tables import every_table, named_table
+from wmnplanner.formats.exports.tables import TABLES, every_table
 from wmnplanner.formats.files import blaming, writing
 from wmnplanner.formats.project_file import save_project
 from wmnplanner.model import Floor, InputError, Plan, Project, free_name
@@ -87,7 +87,7 @@ def _xlsx(job: _Job) -> bytes:
 
 
 def _csv(job: _Job) -> bytes:
-    return spreadsheets.table_csv(named_table(job.assessment, job.options.table or "devices"), job.project.settings)
+    return spreadsheets.table_csv(TABLES[job.options.table or "devices"](job.assessment), job.project.settings)
 
 
 def _dxf(job: _Job) -> bytes:

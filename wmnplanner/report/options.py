@@ -26,10 +26,10 @@ SECTIONS: dict[Section, str] = {
     "checklist": "Survey after installation",
     "sign-off": "Sign-off",
 }
-MapKind = Literal["plan", HeatmapKind]
+MapKind = Literal["plan", "hops", HeatmapKind]
 MAP_KINDS: tuple[MapKind, ...] = get_args(MapKind)
 TableName = Literal[
-    "summary", "zones", "requirements", "devices", "cables", "ports", "backbones", "bill", "houses", "links"
+    "summary", "zones", "requirements", "devices", "cables", "ports", "backbones", "bill", "sites", "houses", "links"
 ]  # fmt: skip
 TABLE_TITLES = {name: "Bill of materials" if name == "bill" else name.title() for name in get_args(TableName)}
 PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from wmnplanner.assessment import Assessment
+from wmnplanner.formats.exports.places import map_credit
 from wmnplanner.formats.exports.table import printable
 from wmnplanner.formats.files import writing
 from wmnplanner.model import InputError
@@ -60,7 +61,9 @@ def render_report(
             write(report)
     report.step("Typesetting")
     headings = [b for part in report.parts for b in part["blocks"] if b["kind"] == "heading" and b["listed"]]
-    document |= {"parts": report.parts, "contents-page": len(headings) > _MOST_ENTRIES_ON_COVER}
+    crowded = len(headings) > _MOST_ENTRIES_ON_COVER
+    picture = cover.cover_picture(report, 120 if crowded else 84) if document["cover"] else None
+    document |= {"parts": report.parts, "contents-page": crowded, "picture": picture}
     drawn = "".join(data.decode() for name, data in report.files.items() if name.startswith("figure"))
     system_fonts, warnings = system_fonts_for(json.dumps(_printable(document), ensure_ascii=False) + drawn)
     if warnings:
@@ -83,7 +86,6 @@ def _title_matter(report: Composer) -> dict[str, Any]:
         logo, report.files[logo] = cover.read_logo(options.logo)
     kind = "Wireless mesh plan" if report.assessment.mesh else "Wi-Fi plan"
     about = [("Plan", report.assessment.plan.name), ("Prepared for", options.client), ("Prepared by", options.author)]
-    with_cover = "cover" not in options.without
     return {
         "title": project.name,
         "short-title": shortened(" ".join(project.name.split()), 70),
@@ -93,15 +95,12 @@ def _title_matter(report: Composer) -> dict[str, Any]:
         "about": [pair for pair in [*about, ("Date", f"{date.day} {date:%B %Y}")] if pair[1]],
         "footer": f"{shortened(' '.join(report.assessment.plan.name.split()), 50)} · {date.isoformat()} · "
         f"WMN Planner {version('wmnplanner')}",
-        "credit": f"Map data: {project.georeference.credit}"
-        if project.georeference and project.georeference.credit
-        else "",
+        "credit": f"Map data: {map_credit(project)}" if map_credit(project) else "",
         "paper": PAPERS_MM[report.paper],
         "margins": MARGINS_MM,
         "fonts": FAMILIES,
         "logo": logo,
-        "cover": with_cover,
-        "picture": cover.cover_picture(report) if with_cover else None,
+        "cover": "cover" not in options.without,
     }
 
 

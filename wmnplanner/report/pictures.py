@@ -2,7 +2,7 @@
 
 from wmnplanner.assessment import Assessment
 from wmnplanner.model import Band, Floor, InputError
-from wmnplanner.report.figures.maps import FloorMap, heatmap_title
+from wmnplanner.report.figures.maps import FloorMap
 from wmnplanner.report.figures.sketch import MUTED, PAPER, Sketch
 from wmnplanner.report.figures.view import floor_extent
 from wmnplanner.report.fonts import wrap
@@ -15,12 +15,12 @@ _PPI = 240
 
 def map_svg(assessment: Assessment, floor: Floor, kind: MapKind, band: Band | None = None) -> str:
     extent = floor_extent(assessment, floor)
-    heatmap = None if kind == "plan" else assessment.heatmap(floor.id, kind, band)
-    if extent is None or (heatmap is None and kind != "plan"):
+    heatmap = None if kind == "plan" or kind == "hops" else assessment.heatmap(floor.id, kind, band)
+    if extent is None or not (heatmap or kind == "plan" or (kind == "hops" and assessment.mesh)):
         raise InputError(f"floor '{floor.id}' has nothing to show on a {kind} map")
-    floor_map = FloorMap(assessment, floor, heatmap)
+    floor_map = FloorMap(assessment, floor, heatmap, by_hops=kind == "hops")
     sketch = floor_map.sketch(floor_map.fit(extent, _WIDTH_MM, _HEIGHT_MM, top=_TITLE_MM))
-    about = f"{heatmap_title(heatmap) if heatmap else 'Installation plan'} · {floor.id} · {assessment.plan.name}"
+    about = f"{floor_map.title} · {floor.id} · {assessment.plan.name}"
     sketch.text(0, 2.8, wrap(assessment.project.name, 5, _WIDTH_MM, 1, bold=True)[0], 5, font_weight="bold")
     sketch.text(0, 8.8, wrap(about, 3.4, _WIDTH_MM, 1)[0], 3.4, MUTED)
     page = Sketch(sketch.width + 2 * _BORDER_MM, sketch.height + 2 * _BORDER_MM)

@@ -10,9 +10,9 @@
 #let pen-line = 0.4pt + rgb("#98a1af")
 #let tones = (good: rgb("#12784a"), bad: rgb("#c22f2f"), warn: rgb("#96590a"), muted: muted)
 
-// A long word gets places to break, or it would run out of its cell.
+// A long word gets places to break, or it would run out of its cell. Arabic letters must stay joined.
 #let wrapping(body, longest: 22) = {
-  show regex("[^\s]{" + str(longest) + ",}"): word => word.text.clusters().chunks(3).map(array.join).join(box())
+  show regex("[^\s\p{Arabic}]{" + str(longest) + ",}"): word => word.text.clusters().chunks(3).map(array.join).join(box())
   body
 }
 #let quiet(body) = text(size: 8.5pt, fill: muted, body)
@@ -150,7 +150,7 @@
   } else if it.kind == "bullets" {
     text(size: 9pt, wrapping(list(..it.items)))
   } else if it.kind == "facts" {
-    block(below: 3.5mm, text(size: 9pt, facts-of(it)))
+    block(below: 3.5mm, breakable: false, text(size: 9pt, facts-of(it)))
   } else if it.kind == "table" {
     table-of(it)
   } else if it.kind == "figure" {

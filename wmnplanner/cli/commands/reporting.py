@@ -5,6 +5,7 @@ from typing import Annotated, get_args
 
 import typer
 
+from wmnplanner.assessment.heatmaps import SCALES
 from wmnplanner.cli.console import progress_bar, say
 from wmnplanner.cli.options import PlanName, ProjectFile, check_writable
 from wmnplanner.formats.files import blaming
@@ -28,7 +29,7 @@ Maps = Annotated[
     list[str] | None,
     typer.Option(
         metavar="KIND,…",
-        help=f"The heatmaps, of: {', '.join(MAP_KINDS[1:])}. Left out: those that the requirements call for.",
+        help=f"The heatmaps, of: {', '.join(SCALES)}. Left out: those that the requirements call for.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -102,7 +103,7 @@ def _report_options(
     return ReportOptions.create(
         paper=paper and paper.lower(),
         without=_names(without, "section", list(SECTIONS)),
-        maps=_names(maps, "heatmap", list(MAP_KINDS[1:])) if maps else None,
+        maps=_names(maps, "heatmap", list(SCALES)) if maps else None,
         logo=logo,
         client=client,
         author=author,

@@ -33,7 +33,7 @@ def plan_features(assessment: Assessment, floors: Sequence[Floor]) -> list[Featu
     return [
         Feature(kind, printable(name), printable(floor.id), shape, _tidy(properties))
         for floor in floors
-        for source in (_equipment, _ground)
+        for source in (_equipment, _mesh, _ground)
         for kind, name, shape, properties in source(assessment, floor)
         if not shape.is_empty
     ]
@@ -92,6 +92,24 @@ def _device(result: DeviceResult, cable: Cable | None) -> dict[str, Property]:
         tuning = {"channel": radio.channel, "width_mhz": radio.width_mhz, "eirp_dbm": radio.eirp_dbm}
         properties |= {f"{key}_{band}": value for key, value in tuning.items()}
     return properties | ({"cable": cable.id, "backbone": cable.backbone, "port": cable.port} if cable else {})
+
+
+def _mesh(assessment: Assessment, floor: Floor) -> _Parts:
+    if assessment.mesh is None:
+        return
+    for link in assessment.mesh.links:
+        if link.floor == floor.id:
+            load: dict[str, Property] = {"load_mbps": link.load_mbps, "capacity_mbps": link.capacity_mbps}
+            yield "link", "", _line((link.start, link.end)), {"from": link.source, "to": link.target} | load
+    for result in assessment.mesh.houses:
+        if result.floor == floor.id:
+            house = result.house
+            service: dict[str, Property] = {
+                "served_mbps": result.served_mbps,
+                "share": result.share,
+                "hops": result.hops,
+            }
+            yield "house", house.id, shapely.Point(house.x, house.y), {"demand_mbps": house.demand_mbps} | service
 
 
 def _ground(assessment: Assessment, floor: Floor) -> _Parts:

@@ -13,7 +13,8 @@ _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "
 _NEAREST_SEGMENTS = 200
 _LEAST_ANGLE_DEG = 40
 _DOOR_PENALTY_M = 3.0
-_CORNER_PENALTY_M = 30.0
+_LINE_PENALTY_M = 6.0
+_STUB_M, _STUB_PENALTY_M = 0.5, 5.0
 _HIDDEN_PENALTY_M = 1000.0
 
 
@@ -32,9 +33,11 @@ class Fixing:
     """From the device to the wall, clockwise from up on the plan."""
     foot: Point
     """Where the tape meets the wall's centre line."""
+    wall_end: Point | None
+    """Set if the wall stops short of the tape, as the rooms' walls do along a corridor."""
 
     def words(self, settings: Settings) -> str:
-        wall = f"{self.material} to the {compass(self.bearing_deg)}"
+        wall = f"{'the line of ' * bool(self.wall_end)}the {self.material} to the {compass(self.bearing_deg)}"
         return f"{format_length(self.distance_m, settings, 2 if settings.length_unit == 'm' else 1)} from {wall}"
 
 
@@ -45,20 +48,23 @@ def fixings(project: Project, device: Device) -> list[Fixing]:
     starts, runs = segments[:, :2] - (device.x, device.y), segments[:, 2:] - segments[:, :2]
     squares = (runs**2).sum(1)
     along = -(starts * runs).sum(1) / np.maximum(squares, 1e-12)
-    feet = starts + along.clip(0, 1)[:, None] * runs
-    distance_m = np.where(squares > 1e-6, np.hypot(*feet.T), np.inf)
-    near = np.argsort(distance_m, kind="stable")[:_NEAREST_SEGMENTS]
-    near = near[np.isfinite(distance_m[near])]
+    ends = starts + along.clip(0, 1)[:, None] * runs
+    reach_m = np.where(squares > 1e-6, np.hypot(*ends.T), np.inf)
+    near = np.argsort(reach_m, kind="stable")[:_NEAREST_SEGMENTS]
+    near = near[np.isfinite(reach_m[near])]
     if not len(near):
         return []
-    starts, runs, along, feet, distance_m = starts[near], runs[near], along[near], feet[near], distance_m[near]
+    starts, runs, ends = starts[near], runs[near], ends[near]
+    feet = starts + along[near, None] * runs
+    distance_m, gap_m = np.hypot(*feet.T), np.hypot(*(feet - ends).T)
     names = [walls[owner].material for owner in owners[near]]
 
     # A device on a wall's centre line has no direction to it, so the wall's normal stands in.
     towards = np.where(distance_m[:, None] > 1e-6, feet, runs[:, ::-1] * (-1, 1))
     bearing_deg = np.degrees(np.arctan2(*towards.T)) % 360
     score = distance_m + _DOOR_PENALTY_M * np.array(["door" in name for name in names])
-    score += _CORNER_PENALTY_M * (np.abs(along - 0.5) > 0.5 + 1e-9) + _HIDDEN_PENALTY_M * _hidden(feet, starts, runs)
+    score += _STUB_PENALTY_M * (squares[near] < _STUB_M**2) + (_LINE_PENALTY_M + 3 * gap_m) * (gap_m > 1e-6)
+    score += _HIDDEN_PENALTY_M * _hidden(feet, starts, runs)
     chosen = [int(score.argmin())]
     across = np.abs(np.sin(np.radians(bearing_deg - bearing_deg[chosen[0]]))) > math.sin(math.radians(_LEAST_ANGLE_DEG))
     if across.any():
@@ -70,6 +76,7 @@ def fixings(project: Project, device: Device) -> list[Fixing]:
             distance_m=max(float(distance_m[index]) - thickness_m[names[index]] / 2, 0.0),
             bearing_deg=float(bearing_deg[index]),
             foot=(device.x + float(feet[index, 0]), device.y + float(feet[index, 1])),
+            wall_end=tuple((ends[index] + (device.x, device.y)).tolist()) if gap_m[index] > 1e-6 else None,
         )
         for index in chosen
     ]

@@ -18,18 +18,21 @@ _VERDICT_COLOURS = {PASS: "12784A", FAIL: "C22F2F"}
 
 
 def table_csv(table: Table, settings: Settings) -> bytes:
-    """Rows alone, without totals, so that a column can be summed. The byte order mark tells Excel it is UTF-8."""
+    """Without totals. The byte order mark tells Excel it is UTF-8."""
     stream = io.StringIO()
     writer = csv.writer(stream)
-    writer.writerow(_inert(column.heading(settings)) for column in table.columns)
-    for row in table.rows:
-        writer.writerow(_inert(cell) if isinstance(cell, str) else _plain(cell, settings) for cell in table.typed(row))
+    writer.writerow(inert(column.heading(settings)) for column in table.columns)
+    for row in (*table.rows, *table.extras):
+        writer.writerow(inert(cell) if isinstance(cell, str) else _plain(cell, settings) for cell in table.typed(row))
     return stream.getvalue().encode("utf-8-sig")
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """CSV cannot mark a cell as text, so what a spreadsheet would run gets the apostrophe that stops it."""
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+_inert = inert
 
 
 def _plain(cell: Quantity, settings: Settings) -> str:
@@ -57,7 +60,12 @@ def _fill(sheet: Any, table: Table, settings: Settings) -> None:
 
     headings = table.typed(column.heading(settings) for column in table.columns)
     # A blank row keeps the totals out of the filter, so that sorting leaves them at the foot.
-    rows = [headings, *map(table.typed, table.rows), *[[]] * bool(table.totals), *map(table.typed, table.totals)]
+    rows = [
+        headings,
+        *map(table.typed, table.rows),
+        *[[]] * bool(table.totals),
+        *map(table.typed, (*table.totals, *table.extras)),
+    ]
     widths = [0] * len(headings)
     left, right = (Alignment(side, "top", wrap_text=side == "left") for side in ("left", "right"))
     bold, wash = Font(bold=True), PatternFill("solid", fgColor="E4EAF4")
@@ -71,7 +79,7 @@ def _fill(sheet: Any, table: Table, settings: Settings) -> None:
             cell.alignment = left if column.kind == "text" or number == 1 else right
             if number == 1:
                 cell.font, cell.fill = bold, wash
-            elif number > len(table.rows) + 1:
+            elif 0 < number - len(table.rows) - 2 <= len(table.totals):
                 cell.font = bold
             elif column.label == "Verdict" and shown in _VERDICT_COLOURS:
                 cell.font = Font(bold=True, color=_VERDICT_COLOURS[shown])

@@ -66,6 +66,8 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     totals: Sequence[Sequence[Cell]] = ()
+    extras: Sequence[Sequence[Cell]] = ()
+    """Rows that the totals leave out."""
 
     def pick(self, *labels: str) -> Self:
         """These columns, in this order, less those that the table lacks."""
@@ -85,6 +87,7 @@ class Table:
             columns=[self.columns[place] for place in places],
             rows=[[row[place] for place in places] for row in self.rows],
             totals=[[row[place] for place in places] for row in self.totals],
+            extras=[[row[place] for place in places] for row in self.extras],
         )
 
     def typed(self, row: Iterable[Cell]) -> list[str | Quantity]:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from wmnplanner.assessment import Assessment
-from wmnplanner.assessment.results import DeviceResult, RadioResult
+from wmnplanner.assessment.results import DeviceResult
 from wmnplanner.formats.exports.fixings import fixings
+from wmnplanner.formats.exports.mesh_tables import house_table, link_table, rate, site_table
 from wmnplanner.formats.exports.places import degrees
 from wmnplanner.formats.exports.table import Cell, Column, Quantity, Table
-from wmnplanner.model import BANDS, InputError
-from wmnplanner.model.errors import unknown_name
+from wmnplanner.model import BANDS
 from wmnplanner.model.units import from_display
 
 PASS, FAIL = "Pass", "Fail"
@@ -22,8 +22,9 @@ COST_LABELS = {
 }
 
 
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'s' * (number != 1)}"
+def is_indoor(assessment: Assessment) -> bool:
+    """Whether zones and clients judge the plan. They do not judge a mesh of gateways alone."""
+    return assessment.mesh is None or any(result.model.role == "access-point" for result in assessment.devices)
 
 
 def verdict(assessment: Assessment) -> tuple[str, str]:
@@ -47,8 +48,17 @@ def summary_table(assessment: Assessment) -> Table:
             rows.append([column.heading(settings), Quantity(value, column)])
 
     add(Column("Devices", "number"), len(assessment.devices))
-    add(Column("Coverage", "share"), assessment.coverage)
-    add(Column("Clients covered", "share"), assessment.clients_covered)
+    if is_indoor(assessment):
+        add(Column("Coverage", "share"), assessment.coverage)
+        add(Column("Clients covered", "share"), assessment.clients_covered)
+    if mesh := assessment.mesh:
+        add(Column("Houses", "number"), len(mesh.houses))
+        add(Column("Houses served in full", "number"), mesh.houses_served)
+        add(Column("Houses out of reach", "number"), len(mesh.out_of_reach))
+        add(rate("Demand"), mesh.demand_mbps)
+        add(rate("Served"), mesh.served_mbps)
+        add(Column("Worst-served share", "share"), mesh.least_share)
+        add(Column("Most hops", "number"), mesh.most_hops)
     add(Column("Cable", "length", 1), sum(cable.length_m for cable in assessment.cables))
     for key, label in COST_LABELS.items():
         add(Column(label, "money", 2), getattr(assessment.costs, key) or None)
@@ -83,6 +93,7 @@ def zone_table(assessment: Assessment) -> Table:
             (PASS if result.met else FAIL) if result.checks else "Not judged",
         ]
         for result in assessment.zones
+        if is_indoor(assessment)
     ]
     return Table("Zones", columns, rows)
 
@@ -92,12 +103,9 @@ def requirement_table(assessment: Assessment) -> Table:
         [result.zone.id, result.floor, check.requirement, check.achieved, PASS if check.met else FAIL]
         for result in assessment.zones
         for check in result.checks
+        if is_indoor(assessment)
     ]
     return Table("Requirements", [*map(Column, ("Zone", "Floor", "Requirement", "Reached", "Verdict"))], rows)
-
-
-def radio_words(radio: RadioResult) -> str:
-    return f"{radio.channel or 'any'} / {radio.width_mhz} MHz, {radio.eirp_dbm:.3g} dBm"
 
 
 def device_table(assessment: Assessment) -> Table:
@@ -184,8 +192,10 @@ def bill_table(assessment: Assessment) -> Table:
         if line.unit == "m":
             length = Quantity(line.quantity, Column("", "length", 1))
             measure = [length, settings.length_unit, line.unit_cost * from_display(1, settings)]
-        (spares if line.optional else rows).append([line.group, line.item, line.note, *measure, line.total])
-    return Table("Bill of materials", columns, rows, [["Total", "", "", "", "", "", assessment.costs.total], *spares])
+        # Boxes only say how the cable is packed, and a price of nothing would read as a gift.
+        priced = [*measure[:2], None, None] if line.unit == "box" else [*measure, line.total]
+        (spares if line.optional else rows).append([line.group, line.item, line.note, *priced])
+    return Table("Bill of materials", columns, rows, [["Total", "", "", "", "", "", assessment.costs.total]], spares)
 
 
 TABLES: dict[str, Callable[[Assessment], Table]] = {
@@ -197,14 +207,11 @@ TABLES: dict[str, Callable[[Assessment], Table]] = {
     "ports": port_table,
     "backbones": backbone_table,
     "bill": bill_table,
+    "sites": site_table,
+    "houses": house_table,
+    "links": link_table,
 }
-_ALWAYS = ("summary", "devices", "cables", "bill")
-
-
-def named_table(assessment: Assessment, name: str) -> Table:
-    if name not in TABLES:
-        raise InputError(unknown_name("table", name, list(TABLES)))
-    return TABLES[name](assessment)
+_ALWAYS = ("summary", "zones", "devices", "cables", "bill")
 
 
 def every_table(assessment: Assessment) -> dict[str, Table]:

@@ -99,7 +99,9 @@ class ChoicesDialog(FormDialog):
             "table": (TABLE_TITLES, "devices"),
             "floor": (floors if "map" in choices else {None: "All floors"} | floors, document.floor.id),
             "map": (
-                {"plan": "Installation plan"} | {kind: scale.label for kind, scale in SCALES.items()},
+                {"plan": "Installation plan"}
+                | ({"hops": "Hops to a gateway"} if mesh else {})
+                | {kind: scale.label for kind, scale in SCALES.items()},
                 "plan" if mesh or document.heatmap is None else document.map_kind,
             ),
             "band": ({band: f"{band} GHz" for band in BANDS}, document.map_band or document.project.settings.band),

@@ -64,10 +64,9 @@ def front_chart(
 
     points = np.column_stack([paper(0, values[:, 0]), paper(1, values[:, 1])])
     labels = Labels((left, 3.5, size[0], bottom))
-    if (
-        len(chosen.origin.objectives if chosen.origin else ()) <= 2
-        or (np.diff(np.sign(np.diff(values[:, 1]))) == 0).all()
-    ):
+    # With a third objective the dots are a cloud, which a line would only scribble over.
+    rises = np.diff(values[:, 1])
+    if (rises >= 0).all() or (rises <= 0).all():
         sketch.lines([points], "#a9bfe6", 0.4)
     pairs = sorted(
         zip(plans, points.tolist(), strict=True), key=lambda p: (p[0].name in marked, p[0].name == chosen.name)

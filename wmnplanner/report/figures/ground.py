@@ -97,6 +97,7 @@ def draw_walls(sketch: Sketch, view: View, project: Project, floor: Floor, *, co
     for material in sorted(project.materials, key=lambda material: material.thickness_m):
         lines = view.paper(segments[seen[names == material.id]]).reshape(-1, 2, 2)
         width = max(material.thickness_m * view.mm_per_m, 0.3 if coloured else 0.14)
+        width = width if coloured else min(width, 1.0)
         sketch.lines(lines, material.colour if coloured else _WALL, width, stroke_linecap="square")
 
 

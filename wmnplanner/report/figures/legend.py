@@ -47,24 +47,30 @@ class Legend:
             x += needs
         return places
 
+    def _ramp_above(self, width: float) -> float:
+        """Under a narrow map the ramp takes a row of its own."""
+        return _RAMP_MM * bool(self.ramp and width < 2.2 * _BAR_MM)
+
     def height(self, width: float) -> float:
         rows = max((row + 1 for _, row, _, _ in self._places(width)), default=0)
-        return 2 + max(rows * _ROW_MM + _RAMP_MM * bool(self.ramp), 9.0) + 3.5 * bool(self.credit)
+        above = self._ramp_above(width)
+        return 2 + above + max(rows * _ROW_MM + _RAMP_MM * bool(self.ramp) - above, 9.0) + 3.5 * bool(self.credit)
 
     def draw(self, sketch: Sketch, view: View, settings: Settings, paper: str) -> None:
         left, _, right, top = view.frame
-        top += 2
-        north_arrow(sketch, right - 3, top + 4.5)
-        scale_bar(sketch, view, settings, right - 12, top + 4.2, _BAR_MM - 18)
+        top, width = top + 2, right - left
+        above = self._ramp_above(width)
+        north_arrow(sketch, right - 3, top + above + 4.5)
+        scale_bar(sketch, view, settings, right - 12, top + above + 4.2, _BAR_MM - 18)
         if paper:
-            sketch.text(right - 12, top + 7.4, f"1:{view.ratio:,.0f} on {paper}", 2.3, MUTED, "end")
+            sketch.text(right - 12, top + above + 7.4, f"1:{view.ratio:,.0f} on {paper}", 2.3, MUTED, "end")
         if self.credit:
-            credit = wrap(f"Map data: {self.credit}", 2.2, right - left, most_lines=1)[0]
-            sketch.text(left, top + self.height(right - left) - 3.6, credit, 2.2, MUTED)
+            credit = wrap(f"Map data: {self.credit}", 2.2, width, most_lines=1)[0]
+            sketch.text(left, top + self.height(width) - 3.6, credit, 2.2, MUTED)
         if self.ramp:
-            _draw_ramp(sketch, self.ramp, left, top, min(right - left - _BAR_MM - 2, 125))
+            _draw_ramp(sketch, self.ramp, left, top, width if above else min(width - _BAR_MM - 2, 125))
             top += _RAMP_MM
-        for x, row, label, symbol in self._places(right - left):
+        for x, row, label, symbol in self._places(width):
             symbol(sketch, left + x + 2.6, top + (row + 0.5) * _ROW_MM)
             sketch.text(left + x + _SYMBOL_MM, top + (row + 0.5) * _ROW_MM, label, _SIZE)
 
@@ -75,7 +81,10 @@ def _draw_ramp(sketch: Sketch, ramp: Ramp, left: float, top: float, width: float
     step = min((left + width - start - 3) / len(ramp.colours), 10)
     for index, colour in enumerate(ramp.colours):
         sketch.box((start + index * step, top + 0.7, start + (index + 1) * step + 0.05, top + 3.7), colour)
-    shift, every = 0.5 * (len(ramp.ticks) == len(ramp.colours)), 1 if step > 5.5 else 2
+    shift, every = (
+        0.5 * (len(ramp.ticks) == len(ramp.colours)),
+        1 + (step < max(text_width(tick, 2.3) for tick in ramp.ticks) + 1.5),
+    )
     for index in range(0, len(ramp.ticks), every):
         sketch.text(start + (index + shift) * step, top + 5.7, ramp.ticks[index], 2.3, MUTED, "middle")
 

@@ -14,8 +14,9 @@ from wmnplanner.report.figures import equipment, ground
 from wmnplanner.report.figures.heat import draw_heat, explain_heat
 from wmnplanner.report.figures.labels import Label, Labels
 from wmnplanner.report.figures.legend import Legend
+from wmnplanner.report.figures.mesh import draw_mesh, explain_mesh
 from wmnplanner.report.figures.sketch import BAD, PAPER, RULE, Sketch, corners
-from wmnplanner.report.figures.view import MARGIN_MM, View, middle, ratio_to_fit
+from wmnplanner.report.figures.view import MARGIN_MM, View, floor_extent, middle, ratio_to_fit
 
 _SMALL_MM = 135.0
 
@@ -27,6 +28,15 @@ class FloorMap:
     assessment: Assessment
     floor: Floor
     heatmap: Heatmap | None = None
+    by_hops: bool = False
+    """Colour a mesh's houses by their hops, not by what they get."""
+
+    @property
+    def title(self) -> str:
+        if self.heatmap is None:
+            return "Hops to a gateway" if self.by_hops else "Installation plan"
+        label = "Serving device and channel" if self.heatmap.kind == "server" else self.heatmap.scale.label
+        return f"{label}, {self.heatmap.band} GHz"
 
     @cached_property
     def legend(self) -> Legend:
@@ -38,6 +48,8 @@ class FloorMap:
         if self.heatmap:
             ground.explain_areas(legend, self.floor)
         else:
+            if self.assessment.mesh:
+                explain_mesh(legend, self.assessment.mesh, self.floor, by_hops=self.by_hops)
             equipment.explain_wiring(legend, self.assessment, self.floor)
             ground.explain_ground(legend, project, self.floor)
         return legend
@@ -81,10 +93,13 @@ class FloorMap:
             if not self.heatmap:
                 ground.draw_zones(sketch, view, labels, floor)
                 ground.draw_notes(sketch, view, labels, floor)
+                if assessment.mesh:
+                    draw_mesh(sketch, view, labels, assessment.mesh, floor, by_hops=self.by_hops)
                 equipment.draw_cables(sketch, view, assessment, floor)
                 equipment.draw_clients(sketch, view, floor)
                 equipment.draw_backbones(sketch, view, labels, assessment, floor)
-            naming = labels if room_mm2 >= 120 else None
+            plain = small and self.heatmap and self.heatmap.kind != "server"
+            naming = labels if room_mm2 >= 120 and not plain else None
             equipment.draw_devices(sketch, view, naming, devices, radius=radius, detail=self._detail)
             for name, bounds in (tiles or {}).items():
                 sketch.shapes([view.paper(corners(bounds))], "none", stroke=BAD, stroke_width=0.3)
@@ -100,6 +115,8 @@ class FloorMap:
         return ""
 
 
-def heatmap_title(heatmap: Heatmap) -> str:
-    label = "Serving device and channel" if heatmap.kind == "server" else heatmap.scale.label
-    return f"{label}, {heatmap.band} GHz"
+def main_map(assessment: Assessment) -> tuple[FloorMap, Bounds] | None:
+    """The one map that says most about a plan, and its extent: the signal on the busiest floor, or the mesh."""
+    floor = max(assessment.project.floors, key=lambda f: (len(equipment.devices_on(assessment, f)), len(f.houses)))
+    extent = floor_extent(assessment, floor)
+    return extent and (FloorMap(assessment, floor, None if assessment.mesh else assessment.heatmap(floor.id)), extent)

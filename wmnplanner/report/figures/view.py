@@ -15,7 +15,6 @@ from wmnplanner.model.grid import Bounds
 from wmnplanner.report.figures.sketch import Box
 
 _STEPS = (1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 7.5, 8, 9, 10)
-_TILE_OVERLAP = 0.06
 MARGIN_MM = 5.0
 
 
@@ -94,14 +93,15 @@ def floor_extent(assessment: Assessment, floor: Floor) -> Bounds | None:
 
 
 def tiles(bounds: Bounds, width_mm: float, height_mm: float, ratio: float, wanted: np.ndarray) -> dict[str, Bounds]:
-    """Overlapping windows at this scale, named like a street map's squares. Each holds some of the `wanted` points."""
-    size = np.array([width_mm, height_mm]) * ratio / 1000
+    """Equal parts that fit the paper at this scale, named like a street map's squares. Each holds a `wanted` point."""
+    size = (np.array([width_mm, height_mm]) - 2 * MARGIN_MM) * ratio / 1000
     low, span = np.array(bounds[:2]), np.subtract(bounds[2:], bounds[:2])
-    counts = np.maximum(np.ceil(span / (size * (1 - 2 * _TILE_OVERLAP))), 1).astype(int)
-    cells = np.minimum((wanted - low) // (span / counts), counts - 1).astype(int)
+    counts = np.maximum(np.ceil(span / size), 1).astype(int)
+    step = span / counts
+    cells = np.minimum((wanted - low) // step, counts - 1).astype(int)
     found = {}
     for row, column in sorted({(counts[1] - 1 - row, column) for column, row in cells.tolist()}):
-        centre = low + (np.array([column, counts[1] - 1 - row]) + 0.5) * span / counts
+        corner = low + np.array([column, counts[1] - 1 - row]) * step
         letters = chr(ord("A") + row % 26) * (row // 26 + 1)
-        found[f"{letters}{column + 1}"] = (*(centre - size / 2).tolist(), *(centre + size / 2).tolist())
+        found[f"{letters}{column + 1}"] = (*corner.tolist(), *(corner + step).tolist())
     return found

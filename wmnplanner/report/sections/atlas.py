@@ -11,8 +11,8 @@ from wmnplanner.model.geometry import positions
 from wmnplanner.model.grid import Bounds
 from wmnplanner.report.composer import Block, Composer, beside, heading, together
 from wmnplanner.report.figures.equipment import devices_on
-from wmnplanner.report.figures.maps import FloorMap, heatmap_title
-from wmnplanner.report.figures.view import View, floor_extent, middle, ratio_to_fit, round_ratio, tiles
+from wmnplanner.report.figures.maps import FloorMap
+from wmnplanner.report.figures.view import View, floor_extent, ratio_to_fit, tiles
 from wmnplanner.report.fonts import text_width
 
 _COARSEST_INDOOR_RATIO = 450
@@ -23,13 +23,13 @@ _TITLE_MM, _CAPTION_MM, _CHAPTER_MM, _GUTTER_MM = 9.0, 14.0, 13.0, 8.0
 _PAPER_NAMES = {"a4": "A4", "letter": "Letter"}
 _MEANINGS: dict[HeatmapKind, str] = {
     "signal": "The strongest signal at each place.",
-    "secondary": "The second strongest signal, which a client roams to.",
+    "secondary": "What a client can roam to.",
     "snr": "How far the strongest signal stands above the noise.",
-    "sinr": "The strongest signal against noise and other devices on its channel.",
-    "rate": "The link rate that a client can expect; throughput is lower.",
-    "server": "Which device a client joins, and that device's channel.",
+    "sinr": "",
+    "rate": "Of the link; throughput is lower.",
+    "server": "Which device a client joins.",
     "overlap": "More than one means that devices share airtime.",
-    "airtime": "How busy the serving channel is under the stated demand.",
+    "airtime": "How busy the serving channel is.",
     "verdict": "Every requirement of the zone, judged at each place.",
 }
 
@@ -84,14 +84,14 @@ class _FloorPages:
         height = (self.height - used) / (2 if self.halves else 1) - _CAPTION_MM
         view = plan.fit(self.extent, self.width, height)
         parts = self._tiles(plan, view)
-        caption = "Devices, cable routes and walls." + " The red frames are enlarged on the next pages." * bool(parts)
+        meshed = report.assessment.mesh is not None and bool(floor.houses)
+        caption = "Gateways, houses and the links in use." if meshed else "Devices, cable routes and walls."
+        caption += " The red frames are enlarged on later pages." * bool(parts)
         report.add(self._titled("Installation plan", caption, plan, view, parts))
-        for name, bounds in parts.items():
-            report.feedback.raise_if_cancelled()
-            frame = (0.0, 0.0, self.width, self._tile_height(plan))
-            tile = View(frame, middle(bounds), round((bounds[2] - bounds[0]) * 1000 / self.width))
-            report.add(self._titled(f"Installation plan, part {name}", "", plan, tile))
-
+        if meshed:
+            hops = FloorMap(report.assessment, floor, by_hops=True)
+            caption = "How many links the longest path from each house takes."
+            report.add(self._titled(hops.title, caption, hops, hops.fit(self.extent, self.width, height)))
         maps = [
             FloorMap(report.assessment, floor, each)
             for each in _heatmaps(report.assessment, floor, report.options.maps)
@@ -99,11 +99,26 @@ class _FloorPages:
         large = len(maps) if report.options.maps is not None else 1
         for each in maps[:large]:
             report.add(self._heatmap(each, self.width, height))
-        small = [
-            self._heatmap(each, (self.width - _GUTTER_MM) / 2, self.height / 2 - _CAPTION_MM - 2)
-            for each in maps[large:]
-        ]
-        report.add(*(beside(small[i : i + 1], small[i + 1 : i + 2]) for i in range(0, len(small), 2)))
+        if rest := maps[large:]:
+            self._add_lesser(rest)
+        if parts:
+            report.new_page(self.landscape)
+        for name, bounds in parts.items():
+            report.feedback.raise_if_cancelled()
+            view = plan.fit(bounds, self.width, self.height - _CAPTION_MM)
+            report.add(self._titled(f"Installation plan, part {name}", "", plan, view))
+
+    def _add_lesser(self, maps: list[FloorMap]) -> None:
+        """At one scale: four to a page, or two if the floor would be too small to read."""
+        width, height = (self.width - _GUTTER_MM) / 2, self.height / 2 - _CAPTION_MM - 2
+        two = maps[0].fit(self.extent, width, height).ratio > _COARSEST_INDOOR_RATIO
+        if two:
+            self.report.new_page()
+            width, height = self.report.room()[0], self.report.room()[1] / 2 - _CAPTION_MM
+        height -= max(each.legend.height(width) for each in maps)
+        blocks = [self._heatmap(each, width, height + each.legend.height(width)) for each in maps]
+        pairs = (beside(blocks[i : i + 1], blocks[i + 1 : i + 2]) for i in range(0, len(blocks), 2))
+        self.report.add(*(blocks if two else pairs))
 
     def _tile_height(self, plan: FloorMap) -> float:
         return self.height - _CAPTION_MM - plan.legend.height(self.width)
@@ -117,20 +132,21 @@ class _FloorPages:
             from scipy.spatial import KDTree
 
             spots = np.unique(points, axis=0)
+            # Infinite if all stand on one spot.
             spacing_m = np.median(KDTree(spots).query(spots, 2)[0][:, 1])
             ratio = min(ratio, 1000 * spacing_m / (4 if self.floor.houses else 10))
         if view.ratio <= 1.15 * ratio or not len(points):
             return {}
-        ratio = round_ratio(min(ratio, view.ratio / 1.6))
+        ratio = min(1.15 * ratio, view.ratio / 1.4)
         while len(parts := tiles(self.extent, self.width, self._tile_height(plan), ratio, points)) > _MOST_TILES:
-            ratio = round_ratio(ratio * 1.1)
+            ratio *= 1.1
         return parts
 
     def _heatmap(self, floor_map: FloorMap, width: float, height: float) -> Block:
         assert floor_map.heatmap
         self.report.feedback.raise_if_cancelled()
         view = floor_map.fit(self.extent, width, height)
-        return self._titled(heatmap_title(floor_map.heatmap), _MEANINGS[floor_map.heatmap.kind], floor_map, view)
+        return self._titled(floor_map.title, _MEANINGS[floor_map.heatmap.kind], floor_map, view)
 
     def _titled(
         self, title: str, caption: str, floor_map: FloorMap, view: View, parts: dict[str, Bounds] | None = None

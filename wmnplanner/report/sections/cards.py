@@ -1,9 +1,9 @@
 """An installation card for each new device."""
 
 from wmnplanner.assessment.results import DeviceResult
+from wmnplanner.assessment.wording import counted, format_mbps
 from wmnplanner.formats.exports.fixings import Fixing, compass, fixings
 from wmnplanner.formats.exports.places import degrees
-from wmnplanner.formats.exports.tables import counted
 from wmnplanner.model.units import format_length
 from wmnplanner.network.results import Cable
 from wmnplanner.report.composer import Composer, facts, heading, paragraph
@@ -22,7 +22,6 @@ def add_cards(report: Composer) -> None:
         return
     note = "Distances are to the face of the wall. " * any(floor.walls for floor in floors)
     note += "North is up in every picture, and the dot in its corner is the place on the whole plan."
-    report.new_page()
     report.add(heading("Installation cards"), paragraph(note, quiet=True))
     for floor in floors:
         results = [result for result in devices_on(assessment, floor) if not result.device.existing]
@@ -45,7 +44,6 @@ def add_cards(report: Composer) -> None:
                     "blanks": ["Serial or MAC", "Installed by, date"],
                 }
             )
-    report.new_page()
 
 
 def _facts(
@@ -71,8 +69,15 @@ def _facts(
     for radio in result.radios:
         channel = f"Channel {radio.channel}" if radio.channel else "Any channel"
         pairs.append((f"{radio.band} GHz", f"{channel}, {radio.width_mhz} MHz wide, {radio.eirp_dbm:.3g} dBm EIRP"))
+    for site in report.assessment.mesh.sites if report.assessment.mesh else ():
+        if device.id in site.devices:
+            links = settings.mesh
+            power = f", {links.width_mhz} MHz wide, {links.eirp_dbm:g} dBm EIRP" * (links.links == "budget")
+            pairs.append(("Mesh radio", f"{settings.band} GHz{power}; choose a clear channel on site"))
+            shared = f", shared by the {site.gateways} gateways here" * (site.gateways > 1)
+            pairs.append(("Serves", f"{counted(site.houses, 'house')}, {format_mbps(site.load_mbps)}{shared}"))
     if cable is None:
-        return [*pairs, ("Cable", "Not routed")]
+        return [*pairs, ("Cable", "Uplink at the site" if result.model.role == "gateway" else "Not routed")]
     run = f"{cable.id}, {format_length(cable.length_m, settings)}" + ", too long" * cable.too_long
     run += f", {counted(cable.drilled_walls, 'hole')} to drill" * bool(cable.drilled_walls)
     port = f"{cable.backbone}{f' ({cable.backbone_floor})' * (cable.backbone_floor != device.floor)}, port {cable.port}"

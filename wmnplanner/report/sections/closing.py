@@ -1,9 +1,11 @@
 """The checklist for the survey after installation, and the sign-off."""
 
+from wmnplanner.assessment.wording import counted
 from wmnplanner.formats.exports.table import Cell, Column, Table
-from wmnplanner.formats.exports.tables import counted, verdict
+from wmnplanner.formats.exports.tables import is_indoor, verdict
 from wmnplanner.model.units import format_money
 from wmnplanner.report.composer import Composer, heading, paragraph, together
+from wmnplanner.report.sections.mesh import add_readings
 from wmnplanner.report.sections.summary import device_noun
 
 
@@ -19,17 +21,25 @@ def add_checklist(report: Composer) -> None:
             "Each device is on its port in the port map, at full speed and with the power that it needs.",
             "Every hole through a fire wall or a slab is sealed.",
         ]
-    items += [
-        "Channels, widths and power are set as in the device schedule.",
-        "Each zone was walked with a typical client, doors closed, along its edges and into its corners.",
-        "Neighbours' networks were scanned, and none is strong on a planned channel.",
-        "A speed test was made in each zone, at a busy time if possible.",
-    ]
-    if len(assessment.devices) > 1:
-        items.append("A call stays up while walking from one device to the next.")
-    items.append("Whatever differs from the plan is marked on the maps, and the readings are kept to calibrate it.")
-    report.add(heading("Survey after installation"), {"kind": "checklist", "items": items})
-    if assessment.zones:
+    if assessment.mesh:
+        items += [
+            "Each mast is stayed and earthed, and each outdoor cable has a drip loop and a surge protector.",
+            "Each gateway's uplink carries the load that is planned for its site.",
+            "Each house's node sees its next hop, and the busiest relays have steady power.",
+            "A speed test was made at the farthest house of each site, at a busy time if possible.",
+        ]
+    if is_indoor(assessment):
+        items += [
+            "Channels, widths and power are set as in the device schedule.",
+            "Each zone was walked with a typical client, doors closed, along its edges and into its corners.",
+            "Neighbours' networks were scanned, and none is strong on a planned channel.",
+            "A speed test was made in each zone, at a busy time if possible.",
+            *["A call stays up while walking from one device to the next."] * (len(assessment.devices) > 1),
+        ]
+    items.append("Whatever differs from the plan is marked on the maps, and the readings are kept.")
+    report.add(together(heading("Survey after installation"), {"kind": "checklist", "items": items}))
+    add_readings(report)
+    if assessment.zones and is_indoor(assessment):
         columns = [Column("Zone"), Column("Floor"), Column("Needs", "number", 0, "dBm")]
         columns += [Column("Predicted median", "number", 0, "dBm"), Column("Predicted weakest", "number", 0, "dBm")]
         rows: list[list[Cell]] = [

@@ -6,29 +6,22 @@ from pathlib import Path
 from wmnplanner.formats.files import blaming, read_bytes
 from wmnplanner.model import InputError
 from wmnplanner.report.composer import Block, Composer
-from wmnplanner.report.figures.equipment import devices_on
-from wmnplanner.report.figures.maps import FloorMap
+from wmnplanner.report.figures.maps import main_map
 from wmnplanner.report.figures.sketch import Sketch
-from wmnplanner.report.figures.view import View, floor_extent, middle
+from wmnplanner.report.figures.view import View, middle
 
-_PICTURE_MM = 84.0
 _LOGO_PX = 1200
 
 
-def cover_picture(report: Composer) -> Block | None:
-    assessment = report.assessment
-    floor = max(report.project.floors, key=lambda floor: len(devices_on(assessment, floor)))
-    extent = floor_extent(assessment, floor)
-    if extent is None:
+def cover_picture(report: Composer, height: float) -> Block | None:
+    found = main_map(report.assessment)
+    if found is None:
         return None
-    width = report.room()[0]
-    ratio = 1000 * max((extent[2] - extent[0]) / (width - 6), (extent[3] - extent[1]) / (_PICTURE_MM - 6))
-    sketch = Sketch(width, _PICTURE_MM)
-    heatmap = None if assessment.mesh else assessment.heatmap(floor.id)
-    FloorMap(assessment, floor, heatmap).draw(
-        sketch, View((0, 0, width, _PICTURE_MM), middle(extent), ratio), named=False
-    )
-    return report.figure(sketch, f"The plan of {floor.id}")
+    (floor_map, extent), width = found, report.room()[0]
+    ratio = 1000 * max((extent[2] - extent[0]) / (width - 6), (extent[3] - extent[1]) / (height - 6))
+    sketch = Sketch(width, height)
+    floor_map.draw(sketch, View((0, 0, width, height), middle(extent), ratio), named=False)
+    return report.figure(sketch, f"The plan of {floor_map.floor.id}")
 
 
 def read_logo(path: Path) -> tuple[str, bytes]:

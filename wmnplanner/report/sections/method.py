@@ -4,12 +4,14 @@ from collections import defaultdict
 
 import numpy as np
 
+from wmnplanner.assessment.wording import counted
 from wmnplanner.formats.exports.table import Cell, Column, Table
-from wmnplanner.formats.exports.tables import counted
+from wmnplanner.formats.exports.tables import is_indoor
 from wmnplanner.model import BANDS, Origin, Settings
 from wmnplanner.model.geometry import wall_segments
 from wmnplanner.model.units import format_length, format_money, format_objective, from_display
 from wmnplanner.report.composer import Composer, bullets, facts, heading, paragraph
+from wmnplanner.report.sections.mesh import add_link_model
 
 _STATUS = {
     "optimal": "Proved the best possible, for the problem as the solver models it",
@@ -33,8 +35,11 @@ def bound_sentence(origin: Origin | None, settings: Settings) -> str:
 
 def add_assumptions(report: Composer) -> None:
     report.add(heading("Assumptions and method"))
-    _add_propagation(report)
-    _add_materials(report)
+    if report.assessment.mesh:
+        add_link_model(report, report.assessment.mesh)
+    if is_indoor(report.assessment):
+        _add_propagation(report)
+        _add_materials(report)
     _add_models(report)
     _add_prices(report)
     _add_origin(report)
@@ -139,7 +144,7 @@ def _add_origin(report: Composer) -> None:
     if origin.gap is not None:
         whose = "This plan" if origin.recommended else "The plan that the solver recommended, which is not this one,"
         gap = f"{whose} is at most {origin.gap:.1%} from the best possible"
-    chosen = ", ".join(f"{key} = {value}" for key, value in origin.parameters.items() if value is not None)
+    chosen = ", ".join(f"{key} = {value}" for key, value in origin.parameters.items() if value not in (None, ""))
     report.add(
         facts(
             [

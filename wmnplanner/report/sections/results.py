@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from wmnplanner.formats.exports.table import Cell, Column, Table
-from wmnplanner.formats.exports.tables import requirement_table, zone_table
+from wmnplanner.formats.exports.tables import is_indoor, requirement_table, zone_table
 from wmnplanner.model.units import format_share
 from wmnplanner.report.composer import Composer, callout, heading, paragraph
+from wmnplanner.report.sections.mesh import add_service
 
 _WORST_OUTAGES = 5
 
@@ -17,6 +18,10 @@ def add_results(report: Composer) -> None:
         report.add(callout("bad", "What falls short", assessment.failures))
     if assessment.warnings:
         report.add(callout("warn", "Before ordering", assessment.warnings))
+    if assessment.mesh:
+        add_service(report, assessment.mesh)
+    if not is_indoor(assessment):
+        return
     requirements = requirement_table(assessment)
     if requirements.rows:
         rows = [[*row[:2], str(row[2])[:1].upper() + str(row[2])[1:], *row[3:]] for row in requirements.rows]

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from wmnplanner.formats.exports.table import Cell, Column
-from wmnplanner.formats.exports.tables import backbone_table, bill_table, cable_table, device_table
+from wmnplanner.formats.exports.tables import backbone_table, bill_table, cable_table, device_table, is_indoor
 from wmnplanner.model import BANDS
 from wmnplanner.report.composer import Composer, heading, paragraph, shortened, together
+from wmnplanner.report.sections.mesh import add_houses
 
 _PORTS_IN_A_ROW = 12
 
@@ -20,7 +21,7 @@ def add_devices(report: Composer) -> None:
     on_earth = any(column.label == "Latitude" for column in table.columns)
     labels = ["Device", "Model", "Floor", *["Status"] * any(result.device.existing for result in results)]
     labels += ["Site", "Latitude", "Longitude"] if on_earth else ["x", "y"]
-    table = table.pick(*labels, "Height", "Users", "Load")
+    table = table.pick(*labels, "Height", *["Users"] * is_indoor(report.assessment), "Load")
     rows: list[list[Cell]] = []
     for row, result in zip(table.rows, results, strict=True):
         radios = {r.band: f"{r.channel or 'any'}/{r.width_mhz} · {r.eirp_dbm:.3g}" for r in result.radios}
@@ -29,6 +30,8 @@ def add_devices(report: Composer) -> None:
     if any(result.radios for result in results):
         report.add(paragraph("Radios are given as channel/width in MHz · EIRP in dBm.", quiet=True))
     report.add(report.table(table, "Model"))
+    if report.assessment.mesh:
+        add_houses(report)
 
 
 def add_cables(report: Composer) -> None:
@@ -66,12 +69,11 @@ def add_cables(report: Composer) -> None:
 
 def add_bill(report: Composer) -> None:
     table = bill_table(report.assessment)
-    total, *spares = table.totals
     report.add(
         heading("Bill of materials"),
         paragraph("Prices are those set in the project. They are an estimate, not a quotation.", quiet=True),
-        report.table(replace(table, totals=[total]), "Note"),
+        report.table(table, "Note"),
     )
-    if spares:
-        extras = replace(table, rows=spares, totals=()).without("Group", "Note")
+    if table.extras:
+        extras = replace(table, rows=table.extras, totals=()).without("Group", "Note")
         report.add(heading("Suggested spares, not in the total", 2, listed=False), report.table(extras, "Item"))

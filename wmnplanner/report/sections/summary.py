@@ -1,15 +1,18 @@
 """One page for the manager: what to buy, what it costs, what it achieves, and what another budget would do."""
 
 from wmnplanner.assessment import Assessment
+from wmnplanner.assessment.wording import counted, format_mbps
 from wmnplanner.formats.exports.table import Cell, Column, Table
-from wmnplanner.formats.exports.tables import COST_LABELS, counted, verdict
+from wmnplanner.formats.exports.tables import COST_LABELS, is_indoor, verdict
 from wmnplanner.model import Objective, Plan
 from wmnplanner.model.units import format_area, format_length, format_money, format_objective, format_share
 from wmnplanner.report.composer import Block, Composer, beside, callout, heading, paragraph, shortened
 from wmnplanner.report.figures.front import front_chart
+from wmnplanner.report.figures.maps import main_map
 from wmnplanner.report.sections.method import bound_sentence
 
 _MOST_FINDINGS, _MOST_MODELS, _NEIGHBOURS = 3, 3, 2
+_OVERVIEW_MM = 85.0
 
 
 def device_noun(assessment: Assessment) -> str:
@@ -46,7 +49,12 @@ def _opening(assessment: Assessment) -> str:
     text = f"This plan installs {counted(new, device_noun(assessment))}"
     text += f" beside {len(results) - new:,} existing" * (new < len(results)) + f" on {floors} floors" * (floors > 1)
     text += f", for {format_money(assessment.costs.total, settings)}."
-    if assessment.coverage is not None:
+    if mesh := assessment.mesh:
+        text += f" It is predicted to carry {format_mbps(mesh.served_mbps)} of the {format_mbps(mesh.demand_mbps)}"
+        text += f" wanted by {counted(len(mesh.houses), 'house')}, in at most {counted(mesh.most_hops, 'hop')}."
+        if len(mesh.sites) > 1:
+            text += f" If any one site fails, at least {format_mbps(mesh.site_losses[0].served_mbps)} is still carried."
+    if assessment.coverage is not None and is_indoor(assessment):
         area = format_area(sum(zone.area_m2 for zone in assessment.zones), settings)
         users = sum(zone.zone.users for zone in assessment.zones)
         text += f" It is predicted to cover {format_share(assessment.coverage)} of {area}"
@@ -60,12 +68,14 @@ def _key_figures(assessment: Assessment) -> list[tuple[str, str]]:
     settings = assessment.project.settings
     noun = counted(len(assessment.devices), device_noun(assessment)).partition(" ")
     figures = [(format_money(assessment.costs.total, settings), "total cost"), (noun[0], noun[2])]
-    if assessment.coverage is not None:
-        figures.append((format_share(assessment.coverage), "of the area covered"))
-    if assessment.clients_covered is not None:
-        figures.append((format_share(assessment.clients_covered), "of clients covered"))
-    if judged := [zone for zone in assessment.zones if zone.checks]:
-        figures.append((f"{sum(zone.met for zone in judged)} of {len(judged)}", "zones pass"))
+    if mesh := assessment.mesh:
+        figures.append((f"{mesh.houses_served:,} of {len(mesh.houses):,}", "houses served in full"))
+        figures.append((format_mbps(mesh.served_mbps), "carried"))
+    if is_indoor(assessment):
+        shares = (assessment.coverage, "of the area covered"), (assessment.clients_covered, "of clients covered")
+        figures += [(format_share(share), words) for share, words in shares if share is not None]
+        if judged := [zone for zone in assessment.zones if zone.checks]:
+            figures.append((f"{sum(zone.met for zone in judged)} of {len(judged)}", "zones pass"))
     if assessment.cables:
         figures.append((format_length(sum(cable.length_m for cable in assessment.cables), settings, 0), "of cable"))
     return figures[:5]
@@ -98,7 +108,7 @@ def _costs(report: Composer) -> Block:
 
 
 def _front(assessment: Assessment) -> tuple[list[Plan], list[Objective]]:
-    """The plans of the run that this plan came from, in order of the first objective."""
+    """The plans of the run that this plan came from, in order of the first of the objectives that tell them apart."""
     plan, origin = assessment.plan, assessment.plan.origin
     if origin is None:
         return [], []
@@ -113,7 +123,21 @@ def _front(assessment: Assessment) -> tuple[list[Plan], list[Objective]]:
         and other.objectives != plan.objectives
         and all(objective.key in other.objectives for objective in objectives)
     ]
+    # A figure that is the same in every plan shows no trade-off.
+    objectives = [o for o in objectives if any(other.objectives[o.key] != plan.objectives[o.key] for other in others)]
     return sorted([plan, *others], key=lambda each: [each.objectives[o.key] for o in objectives]), objectives
+
+
+def _overview(report: Composer) -> list[Block]:
+    """A map, for the room that a front would take."""
+    if found := main_map(report.assessment):
+        floor_map, extent = found
+        sketch = floor_map.sketch(floor_map.fit(extent, report.room()[0], _OVERVIEW_MM))
+        return [
+            heading(shortened(f"{floor_map.title}: {floor_map.floor.id}", 80), 3),
+            report.figure(sketch, floor_map.title),
+        ]
+    return []
 
 
 def _trade_off(report: Composer) -> list[Block]:
@@ -121,7 +145,7 @@ def _trade_off(report: Composer) -> list[Block]:
     chosen = report.assessment.plan
     bound = [paragraph(text, quiet=True) for text in [bound_sentence(chosen.origin, report.settings)] if text]
     if len(plans) < 2 or len(objectives) < 2:
-        return bound
+        return [*bound, *_overview(report)]
     place = next(index for index, plan in enumerate(plans) if plan is chosen)
     first = max(min(place - _NEIGHBOURS, len(plans) - 2 * _NEIGHBOURS - 1), 0)
     near, letters = plans[first : first + 2 * _NEIGHBOURS + 1], iter("ABCD")
@@ -138,7 +162,7 @@ def _trade_off(report: Composer) -> list[Block]:
         ]
         for plan in near
     ]
-    chart = front_chart(plans, marked, chosen, objectives[:2], report.settings, (report.room()[0] / 2 - 4, 58))
+    chart = front_chart(plans, marked, chosen, objectives[:2], report.settings, (report.room()[0] / 2 - 4, 66))
     note = f"Each dot is one of the {len(plans)} plans that the solver found. These are its own figures."
     table = report.table(Table("", columns, rows), "Plan", half=True, strong=place - first)
     return [
