@@ -1,0 +1,1 @@
+"""Other planners' files: Ekahau projects, OpenIntent, and antenna patterns."""
