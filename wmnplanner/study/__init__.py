@@ -1,0 +1,1 @@
+"""Studies: solvers and their settings, compared over many seeds on one project."""

@@ -1,0 +1,234 @@
+"""What a study's runs show: each run's metrics, the merged front, set coverage and convergence."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wmnplanner.model import InputError, Objective, Plan
+from wmnplanner.model.errors import unknown_name
+from wmnplanner.solving import indicators
+from wmnplanner.study import statistics
+from wmnplanner.study.design import Design, Trial
+from wmnplanner.study.measures import (
+    ASSESSED,
+    COST,
+    COVERAGE,
+    DEVICES,
+    DISTANCE,
+    HYPERVOLUME,
+    SECONDS,
+    SPREAD,
+    own_measure,
+    signs,
+)  # fmt: skip
+from wmnplanner.study.store import Study
+from wmnplanner.study.trial import Outcome
+
+REFERENCE = 1.1
+"""The corner from which hypervolume is measured, on a scale where the runs' fronts span 0 to 1."""
+MOST_OBJECTIVES = 4
+CURVE_STEPS = 200
+
+
+@dataclass(frozen=True)
+class Record:
+    """One run that has ended."""
+
+    trial: Trial
+    outcome: Outcome
+    metrics: dict[str, float]
+    """The figures of its recommended plan, the indicators of its front, and its time."""
+
+
+@dataclass(frozen=True)
+class FrontPoint:
+    trial: Trial
+    index: int
+    """Among the run's plans."""
+    figures: dict[str, float]
+    found_by: int
+    """How many runs have a plan with the same objectives."""
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """One variant's curve over its seeds."""
+
+    evaluations: np.ndarray
+    mean: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+def measures_of(design: Design) -> list[Objective]:
+    """The solvers' own objectives, then the assessed figures."""
+    own = [own_measure(variant.solver, each) for variant in design.variants for each in variant.objectives]
+    return list({measure.key: measure for measure in (*own, *ASSESSED)}.values())
+
+
+def check_objectives(design: Design, keys: Sequence[str]) -> None:
+    known = [measure.key for measure in measures_of(design)]
+    for key in keys:
+        if key not in known:
+            raise InputError(unknown_name("objective", key, known))
+    if len(set(keys)) > MOST_OBJECTIVES:
+        raise InputError(f"a front can have at most {MOST_OBJECTIVES} objectives")
+
+
+class Analysis:
+    """Of the runs that had ended when it was made. `objectives` are the keys of the measures that span the fronts."""
+
+    def __init__(self, study: Study, objectives: Sequence[str] = ()) -> None:
+        check_objectives(study.design, objectives)
+        self.study, outcomes = study, dict(study.outcomes)
+        self.labels = [variant.label for variant in study.design.variants]
+        self.records = [
+            Record(trial, outcome, dict(outcome.figures[outcome.recommended]) if outcome.figures else {})
+            for trial in study.design.trials
+            if (outcome := outcomes.get(trial.key))
+        ]
+        self._solved = [record for record in self.records if record.outcome.figures]
+        measures = measures_of(study.design)
+        self.shared = [
+            measure
+            for measure in measures
+            if all(measure.key in plan for record in self._solved for plan in record.outcome.figures)
+        ]
+        """The measures that every plan has, and so those that can be objectives."""
+        self.objectives = self._choose_objectives(objectives)
+        self._fronts = [self._front_of(record) for record in self._solved]
+        self.front: list[FrontPoint] = self._merge_and_score() if self._solved else []
+        for record in self.records:
+            if not record.outcome.error:
+                record.metrics[SECONDS.key] = record.outcome.seconds
+        self.metrics = [
+            metric
+            for metric in (*measures, HYPERVOLUME, SPREAD, DISTANCE, SECONDS)
+            if any(metric.key in record.metrics for record in self.records)
+        ]
+
+    def _choose_objectives(self, keys: Sequence[str]) -> list[Objective]:
+        shared, variants = {measure.key: measure for measure in self.shared}, self.study.design.variants
+        if missing := [key for key in keys if key not in shared]:
+            raise InputError(f"not every plan has the objective '{missing[0]}' (all have {', '.join(shared)})")
+        if keys:
+            return [shared[key] for key in dict.fromkeys(keys)]
+        if len({variant.solver for variant in variants}) == 1:
+            own = [own_measure(variants[0].solver, each) for each in variants[0].objectives]
+            own = [measure for measure in own if measure.key in shared]
+            if own:
+                return own if len(own) == 3 else own[:2] if len(own) > 1 else list(dict.fromkeys([DEVICES, *own]))
+        return [COST, COVERAGE if COVERAGE.key in shared else DEVICES]
+
+    def _front_of(self, record: Record) -> tuple[np.ndarray, np.ndarray]:
+        """The indices of the run's plans that no other of them beats, and their objectives, all to be minimised."""
+        rows = [[float(f"{plan[each.key]:.12g}") for each in self.objectives] for plan in record.outcome.figures]
+        points = np.array(rows) * signs(self.objectives)
+        kept = indicators.non_dominated(points)
+        return kept, points[kept]
+
+    def _merge_and_score(self) -> list[FrontPoint]:
+        everything = np.concatenate([points for _, points in self._fronts])
+        kept = indicators.non_dominated(everything)
+        best, corner = indicators.normalised(everything[kept], everything), [REFERENCE] * len(self.objectives)
+        whole, frame = indicators.hypervolume(best, corner), [everything.min(axis=0), everything.max(axis=0)]
+        owners = []
+        for record, (indices, points) in zip(self._solved, self._fronts, strict=True):
+            owners += [(record, index) for index in indices.tolist()]
+            scaled = indicators.normalised(points, frame)
+            record.metrics[HYPERVOLUME.key] = indicators.hypervolume(scaled, corner) / whole
+            record.metrics[DISTANCE.key] = indicators.generational_distance(scaled, best)
+            if len(best) > 1:
+                record.metrics[SPREAD.key] = indicators.spread(scaled, best)
+        counts, front = Counter(map(tuple, everything.tolist())), []
+        for place in kept.tolist():
+            record, index = owners[place]
+            found_by = counts[tuple(everything[place].tolist())]
+            front.append(FrontPoint(record.trial, index, record.outcome.figures[index], found_by))
+        return front
+
+    def values(self, metric: Objective) -> dict[str, dict[int, float]]:
+        """For each variant that has the metric, its value on each seed."""
+        found: dict[str, dict[int, float]] = {label: {} for label in self.labels}
+        for record in self.records:
+            if metric.key in record.metrics:
+                found[record.trial.variant.label][record.trial.seed] = record.metrics[metric.key]
+        return {label: values for label, values in found.items() if values}
+
+    def summaries(self, metric: Objective) -> dict[str, statistics.Summary]:
+        (sign,) = signs([metric])
+        return {label: statistics.summarise([*each.values()], sign) for label, each in self.values(metric).items()}
+
+    def boxes(self, metric: Objective) -> dict[str, statistics.Box]:
+        return {label: statistics.box([*each.values()]) for label, each in self.values(metric).items()}
+
+    def normality(self, metric: Objective) -> dict[str, statistics.Verdict | None]:
+        return {label: statistics.normality([*each.values()]) for label, each in self.values(metric).items()}
+
+    def ranking(self, metric: Objective) -> statistics.Ranking | None:
+        return statistics.ranking(self.values(metric), *signs([metric]))
+
+    @cached_property
+    def set_coverage(self) -> dict[tuple[str, str], float]:
+        """For (A, B), the share of B's front that A's matches or beats, as a mean over the seeds that both have."""
+        fronts: dict[str, dict[int, np.ndarray]] = {label: {} for label in self.labels}
+        for record, (_, points) in zip(self._solved, self._fronts, strict=True):
+            fronts[record.trial.variant.label][record.trial.seed] = points
+        return {
+            (one, other): float(np.mean([indicators.set_coverage(ours[seed], theirs[seed]) for seed in seeds]))
+            for one, ours in fronts.items()
+            for other, theirs in fronts.items()
+            if one != other and (seeds := sorted(ours.keys() & theirs.keys()))
+        }
+
+    def clouds(self) -> dict[str, np.ndarray]:
+        """For each variant, the distinct objectives of the plans on its runs' fronts."""
+        found: dict[str, list[np.ndarray]] = {}
+        for record, (_, points) in zip(self._solved, self._fronts, strict=True):
+            found.setdefault(record.trial.variant.label, []).append(points * signs(self.objectives))
+        return {label: np.unique(np.concatenate(found[label]), axis=0) for label in self.labels if label in found}
+
+    @cached_property
+    def convergence(self) -> dict[str, dict[str, Band]]:
+        """By the name of the curve, then by variant."""
+        curves: dict[str, dict[str, list[np.ndarray]]] = {}
+        for record in self.records:
+            for name, points in record.outcome.curves.items():
+                curves.setdefault(name, {}).setdefault(record.trial.variant.label, []).append(np.array(points))
+        return {name: {label: _band(runs) for label, runs in each.items()} for name, each in curves.items()}
+
+    @property
+    def problems(self) -> list[str]:
+        """Sentences on the runs that failed or fell short."""
+        counts: Counter[tuple[str, str]] = Counter()
+        for record in self.records:
+            outcome, label = record.outcome, record.trial.variant.label
+            if outcome.error:
+                counts[label, f"failed: {outcome.error}"] += 1
+            elif not outcome.figures:
+                counts[label, "found no plan"] += 1
+            elif outcome.status == "infeasible":
+                counts[label, "met not every requirement; the nearest plan is counted"] += 1
+        return [f"{label}: {count} run{'s' * (count > 1)} {what}" for (label, what), count in counts.items()]
+
+    def plans(self, points: Sequence[FrontPoint]) -> list[Plan]:
+        """Read from the study's folder, and named after their runs."""
+        runs = {key: self.study.plans(trial) for key, trial in {p.trial.key: p.trial for p in points}.items()}
+        plans = []
+        for point in points:
+            plan, trial = runs[point.trial.key][point.index], point.trial
+            plans.append(plan.replace(name=f"{plan.name} ({trial.variant.label}, seed {trial.seed})"))
+        return plans
+
+
+def _band(runs: Sequence[np.ndarray]) -> Band:
+    """From where every run has begun. A run that has ended keeps its last value."""
+    runs = [run[np.argsort(run[:, 0], kind="stable")] for run in runs]
+    steps = np.unique(np.concatenate([run[:, 0] for run in runs]))
+    steps = steps[steps >= max(run[0, 0] for run in runs)]
+    steps = steps[np.linspace(0, len(steps) - 1, min(len(steps), CURVE_STEPS)).round().astype(int)]
+    table = np.array([run[np.searchsorted(run[:, 0], steps, side="right") - 1, 1] for run in runs])
+    return Band(steps, table.mean(axis=0), table.min(axis=0), table.max(axis=0))
