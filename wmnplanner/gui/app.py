@@ -1,10 +1,12 @@
 """Starts the window. Qt is imported late, so that a machine that cannot run it gets a clear message."""
 
+import logging
 import os
 import sys
 from pathlib import Path
 
 from wmnplanner.gui.display import NO_DISPLAY, DisplayError, explain_loading, has_display
+from wmnplanner.logs import start_log
 
 
 def run_window(
@@ -34,9 +36,11 @@ def run_window(
 
 def main() -> int:
     """The launcher without a console. Its one argument is a file, as when a project is double-clicked."""
+    start_log(" ".join(["window", *sys.argv[1:]]))
     try:
         run_window(Path(sys.argv[1]) if sys.argv[1:] else None, console=False)
     except DisplayError as error:
+        logging.getLogger(__name__).error("%s", error)
         print(f"error: {error}", file=sys.stderr)
         return 1
     return 0

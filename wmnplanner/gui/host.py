@@ -30,6 +30,10 @@ class Host(Protocol):
         """Emitted as the window closes for good."""
 
     @property
+    def solvers_changed(self) -> SignalInstance:
+        """Emitted after the plugins were loaded again."""
+
+    @property
     def widget(self) -> QWidget:
         """The parent for dialogs."""
 

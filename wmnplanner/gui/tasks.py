@@ -1,6 +1,5 @@
 """Work off the main thread, with its answer delivered on the main thread."""
 
-import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,10 +7,10 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from wmnplanner.gui.widgets import sentence
+from wmnplanner.logs import report_crash
 from wmnplanner.model import Cancelled, InputError
 from wmnplanner.solving.interface import Feedback
-
-log = logging.getLogger(__name__)
 
 may_work = threading.Event()
 """Cleared until the window is first painted, which would otherwise share the interpreter with loading kernels."""
@@ -58,8 +57,7 @@ class Worker(QObject):
         except InputError as error:
             self._post(feedback, "failed", (str(error),))
         except (Exception, SystemExit) as error:
-            log.exception("Background work failed")
-            self._post(feedback, "failed", (f"Something went wrong: {type(error).__name__}: {error}",))
+            self._post(feedback, "failed", (sentence(report_crash(error)),))
 
     def _post(self, feedback: Feedback, event: str, arguments: tuple[Any, ...]) -> None:
         with suppress(RuntimeError):  # The window was closed while the work ran.

@@ -2,12 +2,15 @@
 
 import html
 from collections.abc import Callable
+from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QPainter, QPaintEvent
+from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtGui import QAction, QDesktopServices, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QMessageBox, QPushButton, QScrollArea, QToolButton, QWidget
 
+from wmnplanner.formats.files import blaming
 from wmnplanner.gui import theme
+from wmnplanner.model import InputError
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -70,6 +73,14 @@ def confirm(parent: QWidget, title: str, question: str) -> bool:
     answer = box.exec()
     box.deleteLater()
     return answer == buttons.Yes
+
+
+def show_folder(folder: Path) -> None:
+    """Open it in the system's file manager, making it first if need be."""
+    with blaming(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder))):
+        raise InputError(f"there is no file manager to show {folder}")
 
 
 def sentence(message: str) -> str:

@@ -48,6 +48,7 @@ class MainWindow(QMainWindow):
     """Implements `Host`."""
 
     closed = Signal()
+    solvers_changed = Signal()
     error_shown = Signal(str)
 
     def __init__(self) -> None:
@@ -69,6 +70,7 @@ class MainWindow(QMainWindow):
         self.document.changed.connect(self._retitle)
         self.document.assessment_failed.connect(self._assessment_failed)
         self.document.assessed.connect(self._assessment_arrived)
+        self.solvers_changed.connect(self._renew_welcome)
         actions.add_leading(self)
         self._install_features()
         actions.add_trailing(self)
@@ -274,6 +276,10 @@ class MainWindow(QMainWindow):
         self.pages.setCurrentIndex(self.pages.addWidget(scrolling(welcome)))
         self.menus.bar.hide()
         welcome.setFocus()
+
+    def _renew_welcome(self) -> None:
+        if self.pages.currentIndex():
+            self.show_welcome()
 
     def show_workspace(self) -> None:
         if welcome := self.pages.widget(1):

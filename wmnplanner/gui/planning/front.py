@@ -15,7 +15,6 @@ from wmnplanner.gui.planning.shelf import ASSESSED, COST, COVERAGE, DEVICES, Mea
 from wmnplanner.gui.widgets import label, plain_tip
 from wmnplanner.model.units import format_objective
 
-PICK_RADIUS_PX = 16
 _SHADES = ["#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725"]  # Viridis.
 
 
@@ -28,7 +27,7 @@ class FrontPlot(ThemedPlot):
         self.indices: list[int] = []
         """For each point, from left to right, its plan's place on the shelf."""
         self.colour_range: tuple[float, float] | None = None
-        self._pressed_at = QPoint()
+        self.clicked.connect(self._pick)
         self._line, self._dots, self._ring = pg.PlotCurveItem(), pg.ScatterPlotItem(), pg.ScatterPlotItem()
         for item in (self._line, self._dots, self._ring):
             self.addItem(item, ignoreBounds=item is not self._dots)
@@ -109,22 +108,11 @@ class FrontPlot(ThemedPlot):
         return self.mapFromScene(self.getViewBox().mapViewToScene(QPointF(*self.points[place])))
 
     def _nearest(self, position: QPoint) -> int | None:
-        if not self.indices:
-            return None
-        box = self.getViewBox()
-        here = box.mapSceneToView(self.mapToScene(position))
-        distances = np.hypot(*((self.points - (here.x(), here.y())) / box.viewPixelSize()).T)
-        return self.indices[int(distances.argmin())] if distances.min() <= PICK_RADIUS_PX else None
+        place = self.nearest(self.points, position)
+        return None if place is None else self.indices[place]
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed_at = event.position().toPoint()
-        super().mousePressEvent(event)
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        super().mouseReleaseEvent(event)
-        position = event.position().toPoint()
-        clicked = event.button() == Qt.MouseButton.LeftButton and (position - self._pressed_at).manhattanLength() < 5
-        if clicked and (index := self._nearest(position)) is not None:
+    def _pick(self, position: QPoint) -> None:
+        if (index := self._nearest(position)) is not None:
             self._shelf.session.choose(self._shelf.plans[index])
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:

@@ -10,6 +10,7 @@ from wmnplanner.gui.document import Document
 from wmnplanner.gui.planning.session import Session
 from wmnplanner.gui.tasks import Worker
 from wmnplanner.model import Plan, Project
+from wmnplanner.study.measures import COST, COVERAGE, MET, assessed_figures
 
 QUIET_MS = 500
 """How long after an edit the work waits, so that it takes nothing from the plan on the canvas."""
@@ -26,8 +27,8 @@ class Figures:
 
     @classmethod
     def of(cls, assessment: Assessment) -> Self:
-        coverage = assessment.clients_covered if assessment.coverage is None else assessment.coverage
-        return cls(assessment.costs.total, coverage, assessment.requirements_met, assessment.failures)
+        found = assessed_figures(assessment)
+        return cls(found[COST.key], found.get(COVERAGE.key), found.get(MET.key), assessment.failures)
 
 
 def same_basis(one: Project, other: Project) -> bool:

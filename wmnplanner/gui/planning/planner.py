@@ -32,14 +32,12 @@ class Planner(QWidget):
     def __init__(self, host: Host, session: Session) -> None:
         super().__init__()
         self._host, self._session, self._document = host, session, host.document
-        self._registry = registry()
         self._forms: dict[str, ModelForm[Any]] = {}
         self._units = self._document.project.settings
         self._chosen_by_user = False
         self._suited: tuple[bool, ...] = ()
 
-        solvers = sorted(self._registry.solvers, key=lambda solver: solver.id != DEFAULT_SOLVER)
-        self.choice = Choice({solver.id: solver.question for solver in solvers})
+        self.choice = Choice({})
         self.choice.setAccessibleName("What to find")
         self.choice.edited.connect(self._show_solver)
         self.choice.activated.connect(self._remember_choice)
@@ -48,8 +46,7 @@ class Planner(QWidget):
         self._form_column = QVBoxLayout(self._form_holder)
         self._form_column.setContentsMargins(0, 0, 0, 0)
         self.options = ModelForm(RunOptions, rows=[Row("time_limit_s", blank="automatic"), Row("seed")])
-        failures = [f"Solver '{entry.name}' failed to load: {entry.error}" for entry in self._registry.failures]
-        self.broken = label("\n".join(failures), "warn", wrap=True)
+        self.broken = label(role="warn", wrap=True)
         self.broken.setMinimumWidth(1)
         self.convergence = Convergence(session)
         self.next_step = NextStep(host, session)
@@ -60,7 +57,8 @@ class Planner(QWidget):
         parts = self.next_step, label("What to find", "heading"), self.choice, self._description, self._form_holder
         column.addWidget(page(*parts, self.options, self.broken), 1)
         column.addWidget(self.convergence)
-        self.broken.setVisible(bool(failures))
+        self._offer_solvers()
+        host.solvers_changed.connect(self._restock)
         self._document.opened.connect(self._start_afresh)
         self._document.changed.connect(self._follow)
         self._start_afresh()
@@ -84,11 +82,39 @@ class Planner(QWidget):
     def _remember_choice(self) -> None:
         self._chosen_by_user = True
 
-    def _start_afresh(self) -> None:
+    def _offer_solvers(self) -> None:
+        self._registry = registry()
+        self.choice.offer({solver.id: solver.question for solver in self._registry.solvers})
+        failures = [f"Solver '{entry.name}' failed to load: {entry.error}" for entry in self._registry.failures]
+        self.broken.setText("\n".join(failures))
+        self.broken.setVisible(bool(failures))
+
+    def _restock(self) -> None:
+        """Take up reloaded plugins, keeping the choice and what was typed."""
+        chosen, typed = self.choice.get(), {}
+        for solver_id, form in self._forms.items():
+            with suppress(InputError):
+                typed[solver_id] = form.value().model_dump(exclude_defaults=True)
+        self._drop_forms()
+        self._offer_solvers()
+        for solver in self._registry.solvers:
+            if solver.id in typed:
+                self._add_form(solver, typed[solver.id])
+        self.choice.put(chosen)
+        self._show_solver()
+
+    def _add_form(self, solver: Solver[Any], values: dict[str, Any] | None) -> None:
+        self._forms[solver.id] = ModelForm(solver.parameters, values, settings=self._document.committed.settings)
+        self._form_column.addWidget(self._forms[solver.id])
+
+    def _drop_forms(self) -> None:
         for form in self._forms.values():
             form.hide()
             form.deleteLater()
         self._forms.clear()
+
+    def _start_afresh(self) -> None:
+        self._drop_forms()
         self._chosen_by_user, self._suited = False, ()
         self._follow()
         self._show_solver()
@@ -113,9 +139,7 @@ class Planner(QWidget):
             return
         solver, project = self.solver, self._document.committed
         if solver.id not in self._forms:
-            saved = project.solver_settings.get(solver.id)
-            self._forms[solver.id] = ModelForm(solver.parameters, saved, settings=project.settings)
-            self._form_column.addWidget(self._forms[solver.id])
+            self._add_form(solver, project.solver_settings.get(solver.id))
         for solver_id, form in self._forms.items():
             form.setVisible(solver_id == solver.id)
         self.choice.setToolTip(plain_tip(f"{solver.question} (solver '{solver.id}')"))

@@ -4,13 +4,16 @@ import html
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from wmnplanner.gui import theme
 from wmnplanner.gui.forms.editors import Choice
 from wmnplanner.gui.planning.session import Session
 from wmnplanner.gui.widgets import label
+
+PICK_RADIUS_PX = 16
 
 
 class _Axis(pg.AxisItem):
@@ -27,10 +30,14 @@ class _Axis(pg.AxisItem):
 
 
 class ThemedPlot(pg.PlotWidget):
+    clicked = Signal(QPoint)
+    """With the left button, and without a drag."""
+
     def __init__(self) -> None:
         super().__init__(
             axisItems={side: _Axis(side, maxTickLength=0) for side in ("left", "bottom")}, enableMenu=False
         )
+        self._pressed_at = QPoint()
         self.setAntialiasing(True)
         self.showGrid(x=True, y=True, alpha=0.5)
         self.hideButtons()
@@ -53,6 +60,25 @@ class ThemedPlot(pg.PlotWidget):
         for side in ("left", "bottom"):
             self.getAxis(side).setPen(colours.outline)
             self.getAxis(side).setTextPen(colours.muted)
+
+    def nearest(self, points: np.ndarray, position: QPoint) -> int | None:
+        """Which of the points is under that position in the widget."""
+        if not len(points):
+            return None
+        box = self.getViewBox()
+        here = box.mapSceneToView(self.mapToScene(position))
+        distances = np.hypot(*((points - (here.x(), here.y())) / box.viewPixelSize()).T)
+        return int(distances.argmin()) if distances.min() <= PICK_RADIUS_PX else None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = event.position().toPoint()
+        super().mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        position = event.position().toPoint()
+        if event.button() == Qt.MouseButton.LeftButton and (position - self._pressed_at).manhattanLength() < 5:
+            self.clicked.emit(position)
 
 
 class Convergence(QWidget):

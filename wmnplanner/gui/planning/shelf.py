@@ -10,6 +10,7 @@ from wmnplanner.gui.planning.session import Session
 from wmnplanner.model import Objective, Plan
 from wmnplanner.model.units import format_objective
 from wmnplanner.solving.registry import DEFAULT_SOLVER
+from wmnplanner.study import measures
 
 REFRESH_MS = 150
 
@@ -25,11 +26,7 @@ class Measure:
         return self.objective.label
 
 
-DEVICES = Measure(Objective(key="devices", label="Devices"))
-COST = Measure(Objective(key="cost", label="Total cost", unit="money"))
-COVERAGE = Measure(Objective(key="coverage", label="Coverage", sense="max", unit="share"))
-MET = Measure(Objective(key="requirements_met", label="Requirements met", sense="max", unit="share"))
-ASSESSED = (DEVICES, COST, COVERAGE, MET)
+DEVICES, COST, COVERAGE, MET = ASSESSED = tuple(map(Measure, measures.ASSESSED))
 
 
 def _measure(objective: Objective, solver: str) -> Measure:

@@ -18,7 +18,6 @@ class SolverView(QObject):
     def __init__(self, host: Host) -> None:
         super().__init__(host.widget)
         self._host, self._document = host, host.document
-        self._views = {solver.id: solver for solver in registry().solvers if solver.view}
         self._asked: tuple[Project, Plan] | None = None
         self._complaint = ""
         self.overlays: Sequence[Overlay] = ()
@@ -31,6 +30,12 @@ class SolverView(QObject):
         self._worker.succeeded.connect(self._arrived)
         self._worker.failed.connect(self._failed)
         self._document.changed.connect(self._refresh)
+        host.solvers_changed.connect(self._restock)
+        self._restock()
+
+    def _restock(self) -> None:
+        self._views = {solver.id: solver for solver in registry().solvers if solver.view}
+        self._asked = None
         self._refresh()
 
     def _refresh(self) -> None:

@@ -1,14 +1,25 @@
-"""The Help dialog: first steps, every keyboard shortcut, and the version."""
+"""The Help dialog: first steps, every keyboard shortcut, the version and the log."""
 
 import platform
 from html import escape
-from importlib.metadata import PackageNotFoundError, version
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction, QFontDatabase, QKeySequence, QTextCursor
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QHBoxLayout,
+    QPlainTextEdit,
+    QTabWidget,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
 
-from wmnplanner.folders import user_folder
+from wmnplanner.folders import log_path, user_folder
+from wmnplanner.gui.widgets import button, label, show_folder
+from wmnplanner.logs import log_tail, version_of
 
 _FIRST_STEPS = """
 <h3>A building</h3>
@@ -32,13 +43,6 @@ _FIRST_STEPS = """
 _LIBRARIES = ("PySide6-Essentials", "pyqtgraph", "numpy", "numba", "scipy", "shapely", "highspy", "pymoo", "typst")
 
 
-def _version(name: str) -> str:
-    try:
-        return version(name)
-    except PackageNotFoundError:
-        return "unknown"
-
-
 def _shortcuts(window: QWidget) -> str:
     """Read from the window's actions, so that the list cannot fall behind."""
     rows = dict.fromkeys(
@@ -51,14 +55,33 @@ def _shortcuts(window: QWidget) -> str:
 
 
 def _about() -> str:
-    libraries = ", ".join(f"{name} {_version(name)}" for name in _LIBRARIES)
+    libraries = ", ".join(f"{name} {version_of(name)}" for name in _LIBRARIES)
     return (
-        f"<h2>WMN Planner {_version('wmnplanner')}</h2>"
+        f"<h2>WMN Planner {version_of('wmnplanner')}</h2>"
         "<p>Plans Wi-Fi for a building and wireless mesh for a campus or village. It works offline.</p>"
         "<p>Free software under the MIT licence. It uses Qt under the LGPL, and Material Design Icons.</p>"
         f"<p>Python {platform.python_version()} on {escape(platform.platform())}<br>{libraries}</p>"
-        f"<p>Preferences, recovery copies and the log for bug reports are in<br>{escape(str(user_folder()))}</p>"
+        f"<p>Preferences, plugins, studies, recovery copies and the log are in<br>{escape(str(user_folder()))}</p>"
     )
+
+
+class LogPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.text = QPlainTextEdit(readOnly=True, accessibleName="Log", placeholderText="The log is empty.")
+        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.text.setPlainText(log_tail())
+        self.text.moveCursor(QTextCursor.MoveOperation.End)
+        self.copy = button("Copy", lambda: QApplication.clipboard().setText(self.text.toPlainText()))
+        advice = f"Attach {log_path()} to a bug report. It names your files, and is never sent anywhere."
+        foot = QHBoxLayout()
+        foot.addWidget(label(advice, "muted", wrap=True), 1)
+        foot.addWidget(self.copy)
+        foot.addWidget(button("Open Folder", lambda: show_folder(user_folder())))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 8, 0, 0)
+        column.addWidget(self.text, 1)
+        column.addLayout(foot)
 
 
 class HelpDialog(QDialog):
@@ -73,6 +96,8 @@ class HelpDialog(QDialog):
             browser.document().setIndentWidth(22)
             browser.setHtml(text)
             self.tabs.addTab(browser, title)
+        self.log = LogPage()
+        self.tabs.addTab(self.log, "Log")
         self.tabs.setCurrentIndex(page)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)

@@ -1,11 +1,10 @@
-"""The application's life: Qt, the log, the first project, and the event loop."""
+"""The application's life: Qt, the first project, and the event loop."""
 
 import atexit
 import logging
 import os
 import sys
 from contextlib import suppress
-from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, cast
@@ -13,12 +12,13 @@ from typing import TYPE_CHECKING, cast
 from PySide6.QtCore import QLibraryInfo, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
-from wmnplanner.folders import user_folder
 from wmnplanner.formats import recovery
 from wmnplanner.formats.files import writing
 from wmnplanner.gui.display import explain_abort
 from wmnplanner.gui.shell.responsive import keep_responsive
 from wmnplanner.gui.tasks import Worker, may_work
+from wmnplanner.gui.widgets import sentence
+from wmnplanner.logs import report_crash
 from wmnplanner.model import InputError
 from wmnplanner.solving.interface import Feedback
 from wmnplanner.solving.registry import registry
@@ -29,12 +29,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
-def log_path() -> Path:
-    return user_folder() / "window.log"
-
-
 def launch(path: Path | None, example_id: str | None, screenshot: Path | None, console: bool) -> None:
-    _start_log()
     example = registry().example(example_id) if example_id else None
     app = _application()
     keep_responsive(app)
@@ -44,7 +39,6 @@ def launch(path: Path | None, example_id: str | None, screenshot: Path | None, c
     may_work.clear()
     window = MainWindow()
     QTimer.singleShot(0, lambda: QTimer.singleShot(30, may_work.set))
-    _report_crashes(window)
     if screenshot:
         if path:
             window.files.take(read_any(path, Feedback()), modified=False)
@@ -54,6 +48,7 @@ def launch(path: Path | None, example_id: str | None, screenshot: Path | None, c
             window.show_welcome()
         _photograph(window, screenshot)
         return
+    _report_crashes(window)
 
     refusals: list[str] = []
 
@@ -96,15 +91,6 @@ def _application() -> QApplication:
     return app
 
 
-def _start_log() -> None:
-    with suppress(OSError):  # A home that cannot be written to is no reason not to start.
-        user_folder().mkdir(parents=True, exist_ok=True)
-        handler = RotatingFileHandler(log_path(), maxBytes=10**6, backupCount=1, encoding="utf-8")
-        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
-        logging.getLogger("wmnplanner").addHandler(handler)
-        logging.getLogger("wmnplanner").setLevel(logging.INFO)
-
-
 def _report_crashes(window: "MainWindow") -> None:
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         if isinstance(error, KeyboardInterrupt):
@@ -112,8 +98,7 @@ def _report_crashes(window: "MainWindow") -> None:
         elif isinstance(error, InputError):
             window.show_error(str(error))
         else:
-            log.error("Unexpected error", exc_info=error)
-            message = f"Something went wrong ({kind.__name__}: {error}). The details are in {log_path()}."
+            message = sentence(report_crash(error))
             # Once is enough: an error in painting comes again with every repaint.
             with suppress(RuntimeError):
                 if window.banner.message != message:

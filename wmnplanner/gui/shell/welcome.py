@@ -21,7 +21,7 @@ from wmnplanner.formats import recovery
 from wmnplanner.gui import theme
 from wmnplanner.gui.widgets import ElidedLabel, button, confirm, label, plain_tip
 from wmnplanner.solving.interface import Example
-from wmnplanner.solving.registry import DEFAULT_SOLVER, registry
+from wmnplanner.solving.registry import registry
 
 if TYPE_CHECKING:
     from wmnplanner.gui.window import MainWindow
@@ -143,7 +143,7 @@ class Welcome(QWidget):
         grid = QGridLayout()
         grid.setColumnStretch(0, 1)
         grid.setColumnStretch(1, 1)
-        solvers = sorted(registry().solvers, key=lambda solver: solver.id != DEFAULT_SOLVER)
+        solvers = registry().solvers
         examples = [(solver, example) for solver in solvers for example in solver.examples]
         for place, (solver, example) in enumerate(examples):
             opening = partial(self._window.files.open_example, example)
