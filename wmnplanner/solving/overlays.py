@@ -31,6 +31,8 @@ class LineOverlay:
     lines: Sequence[Sequence[Point]]
     colour: str = "#e69f00"
     dashed: bool = False
+    hidden: bool = False
+    """Listed among the layers, but off until the user turns it on."""
 
 
 @dataclass(frozen=True, kw_only=True)

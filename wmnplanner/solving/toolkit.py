@@ -6,7 +6,7 @@ it may change between releases.
 
 from wmnplanner.assessment.bill import device_cost
 from wmnplanner.assessment.channels import assign_channels
-from wmnplanner.assessment.clients import client_thresholds_dbm, reaches_clients
+from wmnplanner.assessment.clients import DEFAULT_CLIENT_DBM, client_thresholds_dbm, reaches_clients
 from wmnplanner.assessment.coverage import Coverage, threshold_dbm
 from wmnplanner.assessment.zones import cells_needed, judge_zones, signal_wording
 from wmnplanner.model import Band, free_name
@@ -15,7 +15,8 @@ from wmnplanner.model.cells import ZoneCells, zone_cells
 from wmnplanner.model.geometry import areas_shape, floor_bounds, points_inside, positions, wall_segments, zone_shape
 from wmnplanner.model.units import format_area, format_length, format_money, format_share
 from wmnplanner.network.cabling import cable_plan, hubs_of
-from wmnplanner.network.routing import router
+from wmnplanner.network.routing import RACK_HEIGHT_M, router
+from wmnplanner.radio import kernels as wall_kernels
 from wmnplanner.radio.antennas import pattern_loss_db
 from wmnplanner.radio.channels import most_eirp_dbm
 from wmnplanner.radio.link import USABLE_DBM, noise_dbm
@@ -23,10 +24,11 @@ from wmnplanner.radio.propagation import Environment, cached_gain, environment, 
 from wmnplanner.radio.transmitters import Mount, Transmitter, mount_of, transmitter
 
 __all__ = [
-    "USABLE_DBM", "Band", "Coverage", "Environment", "Mount", "Transmitter", "ZoneCells", "areas_shape",
-    "assign_channels", "cable_plan", "cached_gain", "cells_needed", "client_thresholds_dbm", "device_cost",
-    "enclosure", "environment", "floor_bounds", "format_area", "format_length", "format_money", "format_share",
-    "free_name", "hubs_of", "inside_building", "judge_zones", "most_eirp_dbm", "mount_of", "noise_dbm",
-    "pattern_loss_db", "points_inside", "positions", "reaches_clients", "router", "signal_at_points",
-    "signal_wording", "threshold_dbm", "transmitter", "wall_segments", "zone_cells", "zone_shape",
+    "DEFAULT_CLIENT_DBM", "RACK_HEIGHT_M", "USABLE_DBM", "Band", "Coverage", "Environment", "Mount", "Transmitter",
+    "ZoneCells", "areas_shape", "assign_channels", "cable_plan", "cached_gain", "cells_needed",
+    "client_thresholds_dbm", "device_cost", "enclosure", "environment", "floor_bounds", "format_area",
+    "format_length", "format_money", "format_share", "free_name", "hubs_of", "inside_building", "judge_zones",
+    "most_eirp_dbm", "mount_of", "noise_dbm", "pattern_loss_db", "points_inside", "positions", "reaches_clients",
+    "router", "signal_at_points", "signal_wording", "threshold_dbm", "transmitter", "wall_kernels", "wall_segments",
+    "zone_cells", "zone_shape",
 ]  # fmt: skip

@@ -1,0 +1,26 @@
+"""The settings of `cabled`."""
+
+from typing import Literal
+
+from wmnplanner.plugin import Parameters, setting
+from wmnplanner.solving.choices import ReachModel, SiteChoice, models_setting, reach_setting, sites_setting
+
+
+class CabledParameters(Parameters):
+    max_routers: int | None = setting(None, "Most routers", "Empty: as many as it takes.", minimum=1)
+    walls: Literal["shrink", "stop", "ignore"] = setting(
+        "shrink",
+        "Walls",
+        "What a wall does to a router's reach.",
+        choices={"shrink": "Shrink it, by their material", "stop": "Stop it", "ignore": "Do nothing"},
+    )
+    reach: ReachModel = reach_setting()
+    models: str = models_setting()
+    sites: SiteChoice = sites_setting()
+    iterations: int | None = setting(
+        None,
+        "Rounds",
+        "Of local search, where no proof comes at once. Empty: until the time limit or, without one, by size.",
+        advanced=True,
+        minimum=1,
+    )

@@ -1,0 +1,33 @@
+"""Which sites are on and off, and how often each cell is covered."""
+
+from wmnplanner.plugin import Overlay, Plan, PointOverlay, Project, RasterOverlay
+from wmnplanner.solving.placing import access_points
+from wmnplanner_solvers.sites.parameters import SitesParameters
+from wmnplanner_solvers.sites.problem import locations
+
+
+def overlays(project: Project, plan: Plan, parameters: SitesParameters) -> list[Overlay]:
+    reach, devices = locations(project, parameters), access_points(project, plan)
+    times = reach.times_covered(devices)
+    found: list[Overlay] = [
+        RasterOverlay(
+            floor=project.floors[cells.floor].id,
+            label="Times covered",
+            grid=cells.grid,
+            values=cells.raster(times),
+            low=0,
+            high=max(int(times.max()), 3),
+        )
+        for cells in reach.cells
+    ]
+    for index, floor in enumerate(project.floors):
+        on = [(device.x, device.y) for device in devices if device.floor == floor.id]
+        off = sorted({(site.x, site.y) for site in floor.sites}.difference(on))
+        missed = [] if reach.cells else reach.targets.xy[(times == 0) & (reach.targets.floor == index)].tolist()
+        layers = (
+            PointOverlay(floor=floor.id, label="Sites on", points=on, colour="#1f66dc"),
+            PointOverlay(floor=floor.id, label="Sites off", points=off, colour="#d55e00", hollow=True),
+            PointOverlay(floor=floor.id, label="Not covered", points=missed, colour="#d0021b"),
+        )
+        found += [layer for layer in layers if layer.points]
+    return found
