@@ -1,0 +1,151 @@
+"""The study that is open: runs it and analyses it off the main thread."""
+
+import re
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from wmnplanner.folders import user_folder
+from wmnplanner.gui.tasks import Worker
+from wmnplanner.model import InputError, Project, free_name
+from wmnplanner.solving.interface import Feedback
+from wmnplanner.study import tables
+from wmnplanner.study.analysis import Analysis
+from wmnplanner.study.design import Design
+from wmnplanner.study.running import run_study
+from wmnplanner.study.store import Study, is_study, same_problem
+
+REFRESH_MS = 1500
+
+
+def studies_folder() -> Path:
+    return user_folder() / "studies"
+
+
+def earlier_studies() -> list[Path]:
+    """The latest first."""
+    return sorted(filter(is_study, studies_folder().glob("*")), reverse=True)
+
+
+def _folder_for(project: Project, design: Design, current: Study | None) -> Path:
+    """That of the open study if the design only adds to it, so that its runs are used again."""
+    if current and is_study(current.folder) and same_problem(project, current.project):
+        before, after = ({trial.key for trial in each.trials} for each in (current.design, design))
+        if before <= after:
+            return current.folder
+    words = " ".join(re.findall(r"\w+", project.name))[:40]
+    name = f"{time.strftime('%Y-%m-%d %H.%M.%S')} {words}".strip()
+    return studies_folder() / free_name(name, (path.name for path in studies_folder().glob("*")))
+
+
+def _analyse(study: Study, objectives: Sequence[str]) -> Analysis:
+    try:
+        analysis = Analysis(study, objectives)
+    except InputError:  # A variant whose plans lack one of them has just had its first run.
+        analysis = Analysis(study)
+    # Loads scipy and fills the caches here, where it cannot hold up the window.
+    tables.document(analysis)
+    _ = analysis.convergence
+    return analysis
+
+
+class Bench(QObject):
+    changed = Signal()
+    """Another study is open, or it began or ceased to run."""
+    analysed = Signal()
+    progressed = Signal(object, str)
+    failed = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.study: Study | None = None
+        self.analysis: Analysis | None = None
+        self._objectives: Sequence[str] = ()
+        self._where: tuple[int | None, str] | None = None
+        self._loader, self._runner, self._analyst = Worker(self), Worker(self), Worker(self)
+        self._timer = QTimer(self, singleShot=True, interval=REFRESH_MS)
+        self._timer.timeout.connect(self._refresh_if_idle)
+        self._loader.succeeded.connect(self._take)
+        self._runner.progressed.connect(self._progress)
+        self._runner.succeeded.connect(self.stop)
+        self._analyst.succeeded.connect(self._take_analysis)
+        self._analyst.failed.connect(self.failed)
+        for worker in (self._loader, self._runner):
+            worker.failed.connect(self.stop)
+            worker.failed.connect(self.failed)
+
+    @property
+    def busy(self) -> bool:
+        return self._runner.busy or self._loader.busy
+
+    def open(self, folder: Path) -> None:
+        self._where = None
+        self._loader.start(lambda _: Study.open(folder))
+
+    def start(self, project: Project, design: Design, workers: int | None, scheduler: str) -> None:
+        self._where, current = (workers, scheduler), self.study
+        self._loader.start(lambda _: Study.start(_folder_for(project, design, current), project, design))
+        self.changed.emit()
+
+    def resume(self, workers: int | None, scheduler: str) -> None:
+        def work(feedback: Feedback) -> None:
+            if study:
+                run_study(study, feedback, workers=workers, scheduler=scheduler)
+
+        study = self.study
+        self._runner.start(work)
+        self.changed.emit()
+
+    def stop(self) -> None:
+        self.abandon()
+        self.changed.emit()
+        self._refresh()
+
+    def abandon(self) -> None:
+        self._timer.stop()
+        for worker in (self._loader, self._runner, self._analyst):
+            worker.cancel()
+
+    def delete(self) -> None:
+        if self.study:
+            self.abandon()
+            self.study.delete()
+            self.study = self.analysis = None
+            self.changed.emit()
+            self.analysed.emit()
+
+    def choose_objectives(self, keys: Sequence[str]) -> None:
+        self._objectives = keys
+        self._refresh()
+
+    def _take(self, study: Study) -> None:
+        if self.study is None or study.folder != self.study.folder:
+            self._objectives, self.analysis = (), None
+        self.study = study
+        self.analysed.emit()
+        if self._where:
+            self.resume(*self._where)
+        self.changed.emit()
+        self._refresh()
+
+    def _progress(self, fraction: float | None, message: str) -> None:
+        self.progressed.emit(fraction, message)
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _refresh_if_idle(self) -> None:
+        if self._analyst.busy:
+            self._timer.start()
+        else:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        if study := self.study:
+            objectives = self._objectives
+            self._analyst.start(lambda _: _analyse(study, objectives))
+
+    def _take_analysis(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        self.analysed.emit()

@@ -1,0 +1,169 @@
+"""The results of the open study, and what can be done with them."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+
+from wmnplanner.formats.files import writing
+from wmnplanner.gui import theme
+from wmnplanner.gui.host import Host
+from wmnplanner.gui.studies.bench import Bench
+from wmnplanner.gui.studies.pages import ConvergencePage, FrontPage, OverviewPage, Page, StatisticsPage
+from wmnplanner.gui.studies.pickers import Ticks
+from wmnplanner.gui.tasks import Worker
+from wmnplanner.gui.widgets import button, confirm, label, plain_tip, show_folder
+from wmnplanner.model import InputError, Plan, free_name
+from wmnplanner.study.analysis import MOST_OBJECTIVES, Analysis, FrontPoint
+from wmnplanner.study.results import merged_front, write_results
+from wmnplanner.study.tables import TABLES, as_csv
+
+MOST_PROBLEMS = 3
+_INVITATION = (
+    "A study runs solvers and their settings over many seeds on the open project, and says which does best and "
+    "whether that is more than chance.\n\nChoose on the left, and press Run. You can go on working meanwhile."
+)
+
+
+class Findings(QWidget):
+    said = Signal(str)
+    failed = Signal(str)
+
+    def __init__(self, host: Host, bench: Bench) -> None:
+        super().__init__()
+        self._host, self._bench = host, bench
+        self._offered: list[str] = []
+        # Its work reads or writes files, and returns what to do next on the main thread.
+        self._worker = Worker(self)
+        self._worker.succeeded.connect(self._attempt)
+        self._worker.failed.connect(self.failed)
+
+        self.overview, self.statistics = OverviewPage(), StatisticsPage()
+        self.convergence, self.front = ConvergencePage(), FrontPage()
+        self.front.adopted.connect(self._adopt)
+        self.tabs = QTabWidget()
+        self.tabs.tabBar().setDrawBase(False)
+        self.tabs.addTab(self.overview, "Overview")
+        self.tabs.addTab(self.statistics, "Statistics")
+        self.tabs.addTab(self.convergence, "Convergence")
+        self.tabs.addTab(self.front, "Merged Front")
+        self.tabs.currentChanged.connect(self._draw_page)
+        self.objectives = Ticks({})
+        self.objectives.setAccessibleName("Objectives")
+        self.objectives.edited.connect(self._choose_objectives)
+        self.export = button("Export CSV", lambda: None)
+        self.export.setProperty("role", "ticks")
+        self.export.setMenu(QMenu(self.export))
+        for name in TABLES:
+            title = f"{name.replace('_', ' ').title()}…"
+            self.export.menu().addAction(title, lambda name=name: self._attempt(lambda: self._export(name)))
+        self.open_folder = button("Open Folder", self._open_folder)
+        self.open_folder.setToolTip("With every table as CSV, the plots as pictures, and the merged front as a project")
+        foot = QHBoxLayout()
+        foot.addWidget(label("Objectives of the fronts"))
+        foot.addWidget(self.objectives, 1)
+        foot.addWidget(self.export)
+        foot.addWidget(self.open_folder)
+        filled = QWidget()
+        inner = QVBoxLayout(filled)
+        inner.setContentsMargins(0, 0, 0, 0)
+        inner.addWidget(self.tabs, 1)
+        inner.addLayout(foot)
+
+        self._empty = label(role="muted", wrap=True)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._empty.setContentsMargins(120, 0, 120, 0)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self._empty)
+        self._stack.addWidget(filled)
+        self.problems = label(role="warn", wrap=True)
+        self.problems.setMinimumWidth(1)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.problems)
+        column.addWidget(self._stack, 1)
+        bench.analysed.connect(self._present)
+        theme.events().changed.connect(self._draw_page)
+        self._present()
+
+    def _present(self) -> None:
+        analysis = self._bench.analysis
+        problems = analysis.problems if analysis else []
+        more = [f"…and {len(problems) - MOST_PROBLEMS} more."] * (len(problems) > MOST_PROBLEMS)
+        self.problems.setText("\n".join([*(each[:300] for each in problems[:MOST_PROBLEMS]), *more]))
+        self.problems.setToolTip(plain_tip("\n".join(problems[:30])))
+        self.problems.setVisible(bool(problems))
+        self._empty.setText("No run has a plan yet." if self._bench.study else _INVITATION)
+        self._stack.setCurrentIndex(bool(analysis and analysis.front))
+        if analysis and analysis.front:
+            if (keys := [measure.key for measure in analysis.shared]) != self._offered:
+                self._offered = keys
+                self.objectives.offer({measure.key: measure.label for measure in analysis.shared})
+            self.objectives.put([measure.key for measure in analysis.objectives])
+            self.tabs.setTabVisible(self.tabs.indexOf(self.convergence), bool(analysis.convergence))
+            self._draw_page()
+
+    def _draw_page(self) -> None:
+        page, analysis = self.tabs.currentWidget(), self._bench.analysis
+        if isinstance(page, Page) and analysis and analysis.front:
+            page.present(analysis)
+
+    def _choose_objectives(self) -> None:
+        if len(self.objectives.get()) > MOST_OBJECTIVES:
+            self.failed.emit(f"a front can have at most {MOST_OBJECTIVES} objectives")
+            self._present()
+        else:
+            self._bench.choose_objectives(self.objectives.get())
+
+    def _attempt(self, run: Callable[[], object]) -> None:
+        try:
+            run()
+        except InputError as error:
+            self.failed.emit(str(error))
+
+    def _export(self, name: str) -> None:
+        if not (self._bench.analysis and (rows := TABLES[name](self._bench.analysis))):
+            raise InputError(f"this study has no {name.replace('_', ' ')} to export")
+        if path := self._host.ask_save_path("Export CSV", "CSV (*.csv)", f"{name}.csv"):
+            with writing(path) as draft:
+                draft.write_bytes(as_csv(rows))
+            self.said.emit(f"Saved {path.name}.")
+
+    def _open_folder(self) -> None:
+        if analysis := self._bench.analysis:
+            self.said.emit("Writing the tables and pictures…")
+            self._worker.start(lambda _: self._written(analysis))
+
+    def _written(self, analysis: Analysis) -> Callable[[], None]:
+        write_results(analysis)
+        return partial(self._show, analysis.study.folder)
+
+    def _show(self, folder: Path) -> None:
+        self.said.emit(f"The results are in {folder}")
+        show_folder(folder)
+
+    def _adopt(self, point: FrontPoint | None) -> None:
+        if (analysis := self.front.analysis) is None:
+            return
+        question = "The open project is not the one that was studied, or was edited since. Adopt anyway?"
+        alike = analysis.study.project.fingerprint() == self._host.document.committed.fingerprint()
+        if alike or confirm(self, "Adopt", question):
+            self._worker.start(
+                lambda _: (
+                    partial(self._keep, *analysis.plans([point]))
+                    if point
+                    else partial(self._replace_front, *merged_front(analysis))
+                )
+            )
+
+    def _keep(self, plan: Plan) -> None:
+        project = self._host.document.committed
+        plan = plan.replace(name=free_name(plan.name, (other.name for other in project.plans)))
+        self._host.document.edit("Adopt plan", project.with_plan(plan))
+        self.said.emit(f"'{plan.name}' is now in the project, and on the map.")
+
+    def _replace_front(self, plans: list[Plan], selected: int) -> None:
+        self._host.document.edit("Adopt front", self._host.document.committed.with_front(plans, selected))
+        self.said.emit("The merged front is now the project's front.")
