@@ -14,6 +14,7 @@ class Calibration(Value):
     rmse_db: NonNegative
     uncalibrated_rmse_db: NonNegative | None = None
     readings: int = 0
+    bands: tuple[Band, ...] = Field((), description="Those surveyed; the error on others is not known.")
 
 
 class Propagation(Value):
