@@ -79,7 +79,7 @@ def add_devices(intake: Intake) -> None:
     added = len(devices) - len(plan.devices)
     intake.notes.insert(0, tally("device", added, len(radios) - added)[:-1] + f" in the plan '{PLAN_NAME}'.")
     if guessed:
-        intake.notes.append(f"Devices with no model are taken as {' or '.join(sorted(guessed))}.")
+        intake.notes.append(f"Devices with no model are taken as {' or '.join(sorted(guessed))}, with its power.")
 
 
 def _model_for(intake: Intake, name: str | None, bands: list[Band]) -> DeviceModel:

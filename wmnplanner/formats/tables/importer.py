@@ -53,9 +53,17 @@ def import_table(path: Path, options: ImportOptions, feedback: Feedback) -> Impo
         _KINDS[kind][1](intake)
 
     project = intake.project
-    if kind == "devices" and not options.into:
-        project = project.replace(settings=project.settings.replace(band=usual_band(project, project.plan().devices)))
-    if not wanted and (rivals := [one.layout.name for one in page if one.fit == header.fit and one is not header]):
+    if kind == "devices" and (band := usual_band(project, project.plan().devices)) != project.settings.band:
+        if options.into:
+            intake.notes.append(
+                f"No device sends on the project's {project.settings.band} GHz. "
+                f"To judge their coverage, set the project's band to {band} GHz."
+            )
+        else:
+            project = project.replace(settings=project.settings.replace(band=band))
+    # Rows that have been read with a name each cannot be the corners of zones.
+    rivals = [one.layout.name for one in page if one.fit == header.fit and one.layout.name not in (kind, "zones")]
+    if rivals and not wanted:
         intake.notes.append(
             f"The headings also fit {listed(rivals)}. If the rows are not {kind}, say what they are (--as)."
         )

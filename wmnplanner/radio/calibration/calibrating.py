@@ -89,7 +89,10 @@ def calibrate(project: Project, plan: Plan, progress: Callable[[float], None] = 
 
     before_db = rms(compared.difference_db[usable])
     calibration = Calibration(
-        rmse_db=round(rms(error_db), 2), uncalibrated_rmse_db=round(before_db, 2), readings=len(spots)
+        rmse_db=round(rms(error_db), 2),
+        uncalibrated_rmse_db=round(before_db, 2),
+        readings=len(spots),
+        bands=tuple(band for band in BANDS if any(spot.band == band for spot in spots)),
     )
     fitted = _with_offsets(_with_law(project, start, law, paths, calibration), plan, law, paths)
     notes += _doubts(project, compared, usable, measured_dbm - law.signal_dbm(paths), calibration)
@@ -209,7 +212,7 @@ def _doubts(
     if count := int(is_wild(residual_db).sum()):
         worst = compared.spots[usable[np.abs(residual_db).argmax()]]
         notes.append(
-            f"The fit ignored {count:,} of the readings as mistakes; they still count in the error. The worst is of "
+            f"Far off, so ignored by the fit but counted in its error: {count:,} of the readings. The worst is of "
             f"{worst.device} at x {worst.x:.1f} m, y {worst.y:.1f} m, off by {np.abs(residual_db).max():.0f} dB."
         )
     if fit.rmse_db > _POOR_DB:
@@ -218,9 +221,9 @@ def _doubts(
         )
     elif fit.rmse_db >= (fit.uncalibrated_rmse_db or 0):
         notes.append("The fit predicts no better than the settings before it. Take more readings, or keep those.")
-    if project.settings.band not in (bands := sorted({str(compared.spots[index].band) for index in usable})):
+    if project.settings.band not in fit.bands:
         notes.append(
-            f"The survey is at {' and '.join(bands)} GHz and the project plans for {project.settings.band} GHz, "
+            f"The survey is at {' and '.join(fit.bands)} GHz and the project plans for {project.settings.band} GHz, "
             "where the losses are scaled from the fit and the error is not known."
         )
     return notes

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from wmnplanner.model import BANDS, Band, Device, Plan, Project
-from wmnplanner.radio.propagation import signal_at_points
 from wmnplanner.radio.transmitters import transmitter
 
 
@@ -42,6 +41,9 @@ def grouped(project: Project, plan: Plan, spots: Sequence[Spot]) -> list[tuple[l
 
 def predict(project: Project, plan: Plan, spots: Sequence[Spot]) -> np.ndarray:
     """dBm at each spot; minus infinity where its device is not in the plan or does not send on its band."""
+    # Loads the compiler, which the window must not wait for.
+    from wmnplanner.radio.propagation import signal_at_points
+
     points = np.array([(spot.x, spot.y) for spot in spots], float).reshape(-1, 2)
     signal_dbm = np.full(len(spots), -np.inf)
     for devices, floor, band, indices in grouped(project, plan, spots):

@@ -1,0 +1,1 @@
+"""Measured signal beside predicted, and calibration."""
