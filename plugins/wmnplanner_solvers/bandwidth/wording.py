@@ -1,0 +1,83 @@
+"""A run's result in plain words: what the front gains on the greedy methods, or which zones are not served."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from wmnplanner.plugin import Plan, Project
+from wmnplanner.solving import indicators, toolkit
+from wmnplanner_solvers.bandwidth.front import Found
+from wmnplanner_solvers.bandwidth.parameters import BandwidthParameters
+from wmnplanner_solvers.bandwidth.service import Service
+
+_MOST_BREACHES = 6
+_REFERENCE = (1.1, 1.1)
+
+
+def saving(value: float, rival: float) -> float:
+    return 1 - value / rival if rival else 0.0
+
+
+def _change(value: float, rival: float) -> str:
+    return f"{toolkit.format_share(abs(saving(value, rival)))} {'less' if value <= rival else 'more'}"
+
+
+def savings(project: Project, front: Sequence[Found], greedy: Mapping[str, Found]) -> list[str]:
+    ends = {"cheapest plan": front[0]} | ({"one with the smallest gap": front[-1]} if len(front) > 1 else {})
+    notes = []
+    for name, rival in greedy.items():
+        opening = f"{name} costs {toolkit.format_money(rival.cost, project.settings)} with a gap of "
+        opening += f"{rival.gap_mbps:.2f} Mb/s{', and breaks a constraint' if rival.violation else ''}."
+        comparisons = [
+            f"The {label} costs {_change(found.cost, rival.cost)}, with {_change(found.gap_mbps, rival.gap_mbps)} gap."
+            for label, found in ends.items()
+        ]
+        notes.append(" ".join([opening, *comparisons]))
+    return notes
+
+
+def measures(run_fronts: Sequence[np.ndarray], merged: np.ndarray) -> dict[str, float]:
+    """The mean over the runs that found a front, against the merged front, with both objectives from 0 to 1."""
+    fronts = [front for front in run_fronts if len(front)]
+    if not fronts:
+        return {}
+    frame = np.vstack([merged, *fronts])
+    best, scaled = indicators.normalised(merged, frame), [indicators.normalised(front, frame) for front in fronts]
+    whole = indicators.hypervolume(best, _REFERENCE)
+    return {
+        "hypervolume": float(np.mean([indicators.hypervolume(front, _REFERENCE) / whole for front in scaled])),
+        "spread": float(np.mean([indicators.spread(front, best) for front in scaled])),
+        "generational_distance": float(np.mean([indicators.generational_distance(front, best) for front in scaled])),
+    }
+
+
+def effort(runs: int, polished: bool, measured: Mapping[str, float]) -> list[str]:
+    if runs == 1 and not polished:
+        return ["This is one run of NSGA-II. The local polish, or a time limit, usually finds cheaper plans."]
+    note = f"This front merges {runs} run{'s' * (runs > 1)} of NSGA-II{' and the local polish' * polished}."
+    if measured:
+        note += (
+            f" A run alone has on average {measured['hypervolume']:.0%} of its hypervolume, a spread of "
+            f"{measured['spread']:.2f} and a generational distance of {measured['generational_distance']:.3f}."
+        )
+    return [note]
+
+
+def breaches(service: Service, plan: Plan, parameters: BandwidthParameters) -> list[str]:
+    found = []
+    for served in service.served(service.cells_mbps(plan.devices)):
+        need, name = served.need, f"Zone '{served.need.zone.id}'"
+        if not served.covers:
+            found.append(
+                f"{name} needs {need.share * 100:g}% coverage and has {toolkit.format_share(served.coverage)}."
+            )
+        if not served.within(parameters.tolerance):
+            found.append(
+                f"{name} gets {served.mbps:.2f} Mb/s for each user, more than {parameters.tolerance * 100:g}% "
+                f"{'over' if served.gap_mbps > 0 else 'under'} its {need.demand_mbps:g}."
+            )
+    found = found[:_MOST_BREACHES] + [f"And {len(found) - _MOST_BREACHES} more."] * (len(found) > _MOST_BREACHES)
+    if parameters.method != "nsga2":
+        return ["This greedy plan breaks a constraint. NSGA-II looks for plans that do not.", *found]
+    remedy = "Allow a larger gap or less coverage, add sites, or add a model with another capacity or range."
+    return ["No plan was found that meets every constraint; the nearest is shown.", *found, remedy]
