@@ -1,0 +1,57 @@
+"""The commands that bring houses into reach: suggested sites, new sites at stranded houses, and a longer range."""
+
+from wmnplanner.assessment.mesh import MeshResult
+from wmnplanner.assessment.wording import counted
+from wmnplanner.gui.document import Document
+from wmnplanner.gui.host import Host
+from wmnplanner.gui.mesh.wording import enough_range_m
+from wmnplanner.model import InputError, Site
+from wmnplanner.model.editing.page import fresh_names
+from wmnplanner.model.units import format_length
+
+
+def suggest(host: Host) -> None:
+    from wmnplanner.model.siting import suggest_sites
+
+    document = host.document
+    floor, settings = document.floor, document.committed.settings
+    if not floor.houses:
+        raise InputError("this floor has no houses; import a map, or place some with the House tool")
+
+    def add(sites: tuple[Site, ...]) -> None:
+        if document.floor is not floor:
+            host.notify("The floor changed meanwhile, so no site was added.")
+        elif not sites:
+            host.notify(f"No site to add, for a range of {format_length(settings.mesh.range_m, settings, 0)}.")
+        else:
+            document.edit_floor("Suggest sites", sites=(*floor.sites, *sites))
+            document.select({"sites": range(len(floor.sites), len(floor.sites) + len(sites))})
+            host.notify(f"Added {counted(len(sites), 'site')}.")
+
+    host.run_task(
+        "Suggesting sites",
+        lambda feedback: suggest_sites(floor, settings.mesh.range_m, feedback.raise_if_cancelled),
+        add,
+    )
+
+
+def add_new_sites(document: Document, mesh: MeshResult) -> None:
+    project = document.committed
+    for floor in project.floors:
+        names = fresh_names("S", {site.id for site in floor.sites})
+        if added := [Site(id=next(names), x=site.x, y=site.y) for site in mesh.new_sites if site.floor == floor.id]:
+            project = project.with_floor(floor.replace(sites=(*floor.sites, *added)))
+    document.edit("Add sites", project)
+
+
+def range_for_all_m(mesh: MeshResult) -> float | None:
+    """That connects every house which any range can."""
+    ranges_m = [each.range_m for each in mesh.out_of_reach if each.range_m is not None]
+    return enough_range_m(max(ranges_m)) if ranges_m else None
+
+
+def raise_range(document: Document, mesh: MeshResult) -> None:
+    project = document.committed
+    if range_m := range_for_all_m(mesh):
+        settings = project.settings.replace(mesh=project.settings.mesh.replace(range_m=range_m))
+        document.edit("Raise the range", project.replace(settings=settings))
