@@ -94,6 +94,10 @@ class Imported:
     merged: bool = False
     """True if `project` is `ImportOptions.into` with the file already added."""
 
+    @property
+    def report(self) -> list[str]:
+        return [*self.notes, *(f"Skipped: {line}" for line in self.skipped)]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Reader:

@@ -62,17 +62,23 @@ SUFFIXES = tuple(dict.fromkeys(s for group in KINDS.values() for s in group if s
 
 
 def import_file(path: str | Path, options: ImportOptions | None = None, feedback: Feedback | None = None) -> Imported:
-    """A project ready to plan: a zone and a backbone are assumed where it lacks them. A project file is left as is."""
+    """A project ready to plan: a zone and a backbone are assumed where it lacks them. A project file is left as is.
+
+    With no options at all, a picture's walls are traced.
+    """
     source = Source(Path(path))
-    found = source.read(options or ImportOptions(), feedback or Feedback())
+    found = source.read(options or ImportOptions(trace_walls=True), feedback or Feedback())
     with blaming(source.path):
         require_walls(found)
     return found
 
 
 def require_walls(found: Imported) -> None:
-    """Refuse a drawing that gave no walls."""
-    if all(floor.drawing and not floor.walls for floor in found.project.floors) and found.layers:
+    """Refuse a drawing, or a picture that was traced, that gave no walls."""
+    floors = found.project.floors
+    if found.layers and not any(floor.walls or floor.houses or floor.zones for floor in floors):
+        if floors[0].picture:
+            raise InputError("no walls were found in the picture. Check its scale, or import it untraced and draw them")
         names = listed([layer.name for layer in found.layers])
         raise InputError(f"no walls were found. Check the unit and any crop, or choose their layers from {names}")
 

@@ -2,10 +2,20 @@
 
 from typing import Any
 
+from wmnplanner.formats.imported import Imported
 from wmnplanner.model import LAYERS, Floor, InputError, Plan, Project, default_catalogue, free_name
 from wmnplanner.model.editing.clipboard import named_apart
-from wmnplanner.model.editing.floors import transform_floor
+from wmnplanner.model.editing.floors import transform_floor, without_unused_images
 from wmnplanner.model.editing.transform import Similarity
+
+
+def merged(found: Imported, into: Project | None, floor_id: str | None, *, replace_walls: bool = False) -> Project:
+    """The project that results: `found` alone, on top of `into`, or on one of its floors."""
+    if into is None or found.merged:
+        return found.project
+    if floor_id is None:
+        return without_unused_images(add_floors(into, found.project))
+    return without_unused_images(add_to_floor(into, found.project, floor_id, replace_walls=replace_walls))
 
 
 def add_floors(project: Project, incoming: Project) -> Project:

@@ -88,7 +88,9 @@ def _thickened(lines: np.ndarray, radius: float) -> BaseGeometry:
 
 
 def _offset(shape: BaseGeometry, distance: float) -> BaseGeometry:
-    return shape.buffer(distance, join_style="mitre", mitre_limit=3)
+    moved = shape.buffer(distance, join_style="mitre", mitre_limit=3)
+    # Mitred corners can cross each other.
+    return moved if moved.is_valid else shapely.make_valid(moved, method="structure", keep_collapsed=False)
 
 
 def _filled(shape: BaseGeometry) -> BaseGeometry:
@@ -96,11 +98,13 @@ def _filled(shape: BaseGeometry) -> BaseGeometry:
 
 
 def _polygons(shape: BaseGeometry) -> BaseGeometry:
-    return shapely.MultiPolygon([part for part in shapely.get_parts(shape) if part.area > _LEAST_ROOM_M2])
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon(parts[shapely.area(parts) > _LEAST_ROOM_M2].tolist())
 
 
 def _opened(shape: BaseGeometry) -> BaseGeometry:
     """Without the slivers that lone walls leave."""
+    shape = _polygons(shape)
     return _polygons(_offset(_offset(shape, -0.35), 0.35).intersection(shape))
 
 

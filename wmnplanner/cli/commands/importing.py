@@ -1,4 +1,4 @@
-"""`wmnplanner import`: make a project of a drawing, picture, map or another planner's file."""
+"""`wmnplanner import`: make a project of a drawing, picture, map, table or another planner's file."""
 
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +15,7 @@ def register(app: typer.Typer) -> None:
 
 
 def import_command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A drawing, picture, map or another planner's file.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The file to read.")],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="PROJECT", help="The .wmn or .json file to write.")
     ] = None,
@@ -26,14 +26,14 @@ def import_command(
         float | None, typer.Option(metavar="M_PER_PIXEL", help="Metres for each pixel, PDF point or drawing unit.")
     ] = None,
     trace_walls: Annotated[bool, typer.Option("--trace-walls", help="Find the walls in a picture.")] = False,
-    page: Annotated[int, typer.Option(metavar="N", help="The page of a PDF.")] = 1,
+    page: Annotated[int, typer.Option(metavar="N", help="The page of a PDF or TIFF, or the table of a workbook.")] = 1,
     layer: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME[=MATERIAL]", help="Take this layer as walls; repeat for more. Left out: found."),
     ] = None,
     list_layers: Annotated[bool, typer.Option("--list-layers", help="Show the layers and what each becomes.")] = False,
     crop: Annotated[
-        str | None, typer.Option(metavar="LEFT,BOTTOM,RIGHT,TOP", help="Keep only this part of a drawing, in metres.")
+        str | None, typer.Option(metavar="LEFT,BOTTOM,RIGHT,TOP", help="Keep only this part, in metres.")
     ] = None,
     split_floors: Annotated[
         bool | None,
@@ -43,15 +43,24 @@ def import_command(
             show_default=False,
         ),
     ] = None,
+    content: Annotated[
+        str | None,
+        typer.Option(
+            "--as", metavar="WHAT", help="What a table or map holds, such as houses or sites. Left out: found."
+        ),
+    ] = None,
+    crs: Annotated[
+        str | None, typer.Option("--crs", metavar="CRS", help="The system of a map's coordinates, as in EPSG:32718.")
+    ] = None,
     into: Annotated[
-        Path | None, typer.Option(metavar="PROJECT", help="Add to a copy of this project, as new floors on top.")
+        Path | None, typer.Option(metavar="PROJECT", help="Add to a copy of this project; drawings become floors.")
     ] = None,
     onto: Annotated[str | None, typer.Option(metavar="FLOOR", help="With --into: add to this floor instead.")] = None,
     replace_walls: Annotated[
         bool, typer.Option("--replace-walls", help="With --onto: remove the floor's walls first.")
     ] = False,
 ) -> None:
-    """Make a project of a drawing, picture, map or another planner's file."""
+    """Make a project of a drawing, picture, map, table or another planner's file."""
     from wmnplanner.formats import merging
     from wmnplanner.formats.files import blaming
     from wmnplanner.formats.imported import ImportOptions
@@ -65,6 +74,9 @@ def import_command(
         raise InputError("--onto needs --into PROJECT, and --replace-walls needs --onto FLOOR")
     check_writable(output, reading=file)
     base = load_project(into) if into else None
+    if base and onto is not None:
+        with blaming(into or file):
+            base.floor_index(onto)
     options = ImportOptions(
         units=units,
         scale=scale,
@@ -73,6 +85,10 @@ def import_command(
         layers=dict(_layer(text) for text in layer) if layer else None,
         crop=_crop(crop) if crop else None,
         split_floors=split_floors,
+        content=content,
+        crs=crs,
+        into=base,
+        floor=onto,
     )
     with progress_bar() as on_progress:
         found = Source(file).read(options, Feedback(on_progress=on_progress))
@@ -81,13 +97,9 @@ def import_command(
     if output is not None:
         with blaming(file):
             require_walls(found)
-            project = found.project
-            if base and onto is not None:
-                project = merging.add_to_floor(base, project, onto, replace_walls=replace_walls)
-            elif base:
-                project = merging.add_floors(base, project)
+            project = merging.merged(found, base, onto, replace_walls=replace_walls)
         save_project(project, output)
-    for line in (*found.notes, *(f"Skipped: {line}" for line in found.skipped)):
+    for line in found.report:
         say(line)
     if output is not None:
         show(f"Saved {output}")

@@ -58,7 +58,7 @@ def centre_lines(segments: np.ndarray, check: Check = never, *, bridge_m: float 
             if curved[index] or end - start >= (max(0.75 * (high - low), 0.1) if high > low else _BELOW_A_DOOR_M):
                 pieces.append([*stretch(row, start, end, (low + high) / 2), high - low])
     merged = merge_collinear(np.array(pieces).reshape(-1, 5), 0.03, 0.05, check)
-    once = _without_repeats(_without_stubs(merged, check), check)
+    once = without_repeats(_without_stubs(merged, check), check)
     return merge_collinear(once, 0.06, bridge_m, check)
 
 
@@ -131,7 +131,7 @@ def _same_wall(offset: float, thickness: float, other_thickness: float) -> bool:
     return abs(offset) <= max(SAME_WALL_M, (thickness + other_thickness) / 2 + 0.03)
 
 
-def _without_repeats(pieces: np.ndarray, check: Check) -> np.ndarray:
+def without_repeats(pieces: np.ndarray, check: Check) -> np.ndarray:
     """Longest first, keep of each piece what no kept piece runs beside."""
     beside = alongside(pieces, pieces, MAX_THICKNESS_M, 15, check)
     rows, length = pieces.tolist(), lengths(pieces)

@@ -41,8 +41,12 @@ def without_symbols(segments: np.ndarray) -> np.ndarray:
     return segments[(span > 1.5) | ((span > 0.3) & (np.bincount(labels)[labels] <= 16))]
 
 
-def without_grids(segments: np.ndarray, check: Check) -> np.ndarray:
-    """Drop rows of evenly spaced parallel lines: floor tiles, ceiling grids, stair treads and hatching."""
+def without_grids(segments: np.ndarray, check: Check, *, rough: bool = False) -> np.ndarray:
+    """Drop rows of evenly spaced parallel lines: floor tiles, ceiling grids, stair treads and hatching.
+
+    `rough` lines were traced, so they are less even.
+    """
+    slack, skew_deg = (0.15, 3) if rough else (0.04, 1)
     lines = merge_collinear(as_pieces(segments), 0.015, 0.05, check)
     length = lengths(lines).tolist()
 
@@ -50,7 +54,7 @@ def without_grids(segments: np.ndarray, check: Check) -> np.ndarray:
         shorter, longer = sorted((length[index], length[other]))
         return abs(offset) > 0.03 and end - start > max(0.5 * shorter, 0.15 * longer)
 
-    near = alongside(lines, lines, _WIDEST_TILE_M, 1, check)
+    near = alongside(lines, lines, _WIDEST_TILE_M, skew_deg, check)
     beside = [[entry for entry in others if abreast(index, *entry)] for index, others in enumerate(near)]
     middle: dict[int, list[tuple[float, int, int]]] = {}
     for index, others in enumerate(beside):
@@ -62,12 +66,12 @@ def without_grids(segments: np.ndarray, check: Check) -> np.ndarray:
             (a[3], a[0], b[0])
             for a in left
             for b in right
-            if abs(a[3] + b[3]) < 0.04 * a[3] and min(a[2], b[2]) > max(a[1], b[1])
+            if abs(a[3] + b[3]) < slack * a[3] and min(a[2], b[2]) > max(a[1], b[1])
         ]
     pitch_of: dict[int, float] = {}
     for index, triples in middle.items():
         for pitch, before, after in triples:
-            further = [[t for t in middle[other] if abs(t[0] - pitch) < 0.04 * pitch] for other in (before, after)]
+            further = [[t for t in middle[other] if abs(t[0] - pitch) < slack * pitch] for other in (before, after)]
             if all(further):
                 members = [index, *(member for _, *pair in further[0] + further[1] for member in pair), before, after]
                 # Many lines close together along a long wall are its layers or its glazing.
@@ -87,9 +91,9 @@ def without_grids(segments: np.ndarray, check: Check) -> np.ndarray:
     return np.vstack([np.delete(segments, on_grid, axis=0), np.array(kept).reshape(-1, 4)])
 
 
-def without_frames(segments: np.ndarray) -> np.ndarray:
+def without_frames(segments: np.ndarray, least: int = 20) -> np.ndarray:
     """Drop a sheet's border and title block: few lines, around a drawing of many that they do not touch."""
-    if len(segments) < 20:
+    if len(segments) < least:
         return segments
     labels = clusters(segments, 0.15)
     span, counts = cluster_spans(segments, labels), np.bincount(labels)

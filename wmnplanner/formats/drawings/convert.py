@@ -13,7 +13,7 @@ from wmnplanner.formats.drawings.sheet import Sheet, backdrop
 from wmnplanner.formats.drawings.sizing import Scale, Sizing
 from wmnplanner.formats.drawings.sketch import Label, Layer, Sketch, gather, scaled
 from wmnplanner.formats.drawings.swings import LEAF_M, Swing, find_swings
-from wmnplanner.formats.drawings.walls import MASONRY_M, build_walls
+from wmnplanner.formats.drawings.walls import THICKNESS_NOTE, build_walls
 from wmnplanner.formats.imported import BY_THICKNESS, Imported, ImportOptions, SourceLayer, listed
 from wmnplanner.model import Drawing, Floor, InputError, new_project
 from wmnplanner.model.geometry import wall_segments
@@ -54,7 +54,7 @@ def convert(sketch: Sketch, path: Path, options: ImportOptions, feedback: Feedba
         hinges = np.array([swing.hinge for swing in swings]).reshape(-1, 2)
         sheet = Sheet(pieces, kinds, without_frames(ink), hinges, all_lines, labels, source)
         floors = sheet.floors(options, check)
-        notes += [f"{size.note} {_size_note(floors)}", _layers_note(chosen), *sheet.notes]
+        notes += [f"{size.note} {size_note(floors)}", _layers_note(chosen), *sheet.notes]
         skipped += sheet.skipped
     else:
         floors = [Floor(id="Ground", drawing=source.replace(lines=backdrop(all_lines)))]
@@ -128,7 +128,7 @@ def _cropped(lines: np.ndarray, crop: Bounds | None) -> np.ndarray:
     return lines if crop is None else shapely.get_parts(shapely.clip_by_rect(lines, *crop))
 
 
-def _size_note(floors: list[Floor]) -> str:
+def size_note(floors: list[Floor]) -> str:
     corners = np.vstack([wall_segments(floor.walls)[0] for floor in floors]).reshape(-1, 2)
     width, height = np.ptp(corners, axis=0) if len(corners) else (0, 0)
     return f"The building measures {width:,.1f} × {height:,.1f} m."
@@ -138,5 +138,5 @@ def _layers_note(chosen: dict[Layer, str]) -> str:
     names = [layer.name if kind == BY_THICKNESS else f"{layer.name} ({kind})" for layer, kind in chosen.items()]
     note = f"Walls come from {'layer' if len(names) == 1 else 'layers'} {listed(names)}."
     if BY_THICKNESS in chosen.values():
-        note += f" Those of unknown make are taken as drywall, or as brick from {MASONRY_M * 100:.0f} cm thick."
+        note += f" {THICKNESS_NOTE}"
     return note

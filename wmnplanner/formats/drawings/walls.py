@@ -28,8 +28,7 @@ from wmnplanner.model.outline import footprint
 
 MASONRY_M = 0.2
 """A wall of unknown make is taken for brick from this thickness up, and for drywall below it."""
-
-
+THICKNESS_NOTE = f"Those of unknown make are taken as drywall, or as brick from {MASONRY_M * 100:.0f} cm thick."
 _WIDEST_DOOR_M = 3.0
 
 
@@ -88,15 +87,21 @@ def build_walls(
 
     keep = ~(is_furniture(built.pieces) & np.isin(built.materials, list(mixed)))
     pieces, source = join(built.pieces[keep], check)
-    materials = built.materials[keep][source]
+    doors = {material: own for material, own in ink.items() if _is_door(material)}
+    widest_door_m = 0 if DOOR_OR_WINDOW in mixed else _WIDEST_DOOR_M
+    return pieces, settled(pieces, built.materials[keep][source], doors, widest_door_m)
+
+
+def settled(
+    pieces: np.ndarray, materials: np.ndarray, doors: dict[str, np.ndarray] | None = None, widest_door_m: float = 0
+) -> np.ndarray:
+    """With a true material for each piece that was left to its thickness or its place."""
+    materials = materials.copy()
     unknown = materials == BY_THICKNESS
     materials[unknown] = np.where(pieces[unknown, 4] > MASONRY_M - 0.005, "brick", "drywall")
     if (unsure := materials == DOOR_OR_WINDOW).any():
-        doors = {material: own for material, own in ink.items() if _is_door(material)}
-        materials[unsure] = _door_or_window(
-            pieces[unsure], pieces, doors, 0 if DOOR_OR_WINDOW in mixed else _WIDEST_DOOR_M
-        )
-    return pieces, materials
+        materials[unsure] = _door_or_window(pieces[unsure], pieces, doors or {}, widest_door_m)
+    return materials
 
 
 def _loose_ink(drawn: dict[Layer, np.ndarray]) -> np.ndarray:
