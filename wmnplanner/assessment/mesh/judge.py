@@ -12,6 +12,7 @@ from wmnplanner.assessment.mesh.layout import Layout, gateway_model, lay_out
 from wmnplanner.assessment.mesh.results import (
     IDEAL_LINKS,
     LEFT_OUT,
+    NOT_EXACT,
     Bottleneck,
     GatewaySite,
     HouseResult,
@@ -83,13 +84,13 @@ class _Judge:
             out_of_reach=layout.remedies[0],
             new_sites=layout.remedies[1],
             demand_mbps=_mbps(graph.demand.sum()),
-            servable_mbps=_mbps(layout.servable),
+            servable_mbps=_mbps(max(layout.servable, served)),
             served_mbps=_mbps(served),
             least_share=min((each.share for each in houses if every or each.in_reach), default=0.0),
             served_share=served / required
             if served < required - CRUMB_BPS
             else float(required > 0 or not graph.demand.any()),
-            left_out=LEFT_OUT + (IDEAL_LINKS,) * (mesh.links == "ideal"),
+            left_out=LEFT_OUT + (IDEAL_LINKS,) * (mesh.links == "ideal") + (NOT_EXACT,) * (not self.traffic.exact),
             _losses=cache(partial(_losses, layout, self.capacity, served)),
         )
 
@@ -198,7 +199,7 @@ def _losses(layout: Layout, capacity: np.ndarray, served: int) -> tuple[SiteLoss
     for place in np.flatnonzero(capacity).tolist():
         flow = whole.copy()
         flow.set_site(place, 0)
-        left = throughput(flow)
+        left = min(throughput(flow), served)
         lost = served - left if served - left > CRUMB_BPS else 0
         avoidable = min(lost, layout.servable_without(place) - left) if lost else 0
         found.append(

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from wmnplanner.assessment.mesh.results import NewSite, OutOfReach
-from wmnplanner.model import Device, DeviceModel, House, Project, Settings, Site
+from wmnplanner.model import Device, DeviceModel, Floor, House, Project, Settings, Site
 from wmnplanner.model.base import cached_by_identity
-from wmnplanner.model.geometry import positions
+from wmnplanner.model.geometry import areas_shape, points_inside, positions
 from wmnplanner.network.mesh import remedies
 from wmnplanner.network.mesh.flow import Flow
 from wmnplanner.network.mesh.graph import MeshGraph
@@ -48,6 +48,20 @@ def gateway_model(project: Project) -> DeviceModel | None:
     return next((model for model in project.models if model.role == "gateway"), None)
 
 
+def site_places(project: Project) -> list[Place]:
+    """The project's sites, less the empty ones where nothing may be mounted."""
+    return [
+        Place(site.id, floor.id, site.x, site.y, site)
+        for floor in project.floors
+        for site, barred in zip(floor.sites, barred_at(floor, positions(floor.sites)), strict=True)
+        if site.existing_gateways or not barred
+    ]
+
+
+def barred_at(floor: Floor, points: np.ndarray) -> np.ndarray:
+    return points_inside(areas_shape(floor.areas, "no-mounting"), points)
+
+
 @cached_by_identity(2, by=lambda project: (project.settings, *(floor.houses for floor in project.floors)))
 def _neighbourhood(project: Project) -> Neighbourhood:
     settings, houses = project.settings, [house for floor in project.floors for house in floor.houses]
@@ -65,8 +79,7 @@ class Layout:
     def __init__(self, project: Project, further: Sequence[Place] = ()) -> None:
         self.houses: list[House] = [house for floor in project.floors for house in floor.houses]
         self.floors = [floor.id for floor in project.floors for _ in floor.houses]
-        self.places = [Place(s.id, floor.id, s.x, s.y, s) for floor in project.floors for s in floor.sites]
-        self.places += further
+        self.places = [*site_places(project), *further]
         self._around, self.site_points = _neighbourhood(project), positions(self.places)
         links, link_mbps = self._around.links(self.site_points)
         self.graph = MeshGraph(
@@ -115,7 +128,7 @@ class Layout:
 
 
 def _layout_parts(project: Project, further: Sequence[Place]) -> list[object]:
-    layers = [part for floor in project.floors for part in (floor.id, floor.houses, floor.sites)]
+    layers = [part for floor in project.floors for part in (floor.id, floor.houses, floor.sites, floor.areas)]
     return [project.settings, *layers, *(part for p in further for part in (p.id, p.floor, p.x, p.y))]
 
 
@@ -126,13 +139,13 @@ def _layout(project: Project, further: Sequence[Place]) -> Layout:
 
 def lay_out(project: Project, gateways: Sequence[Device], more: Sequence[Place] = ()) -> tuple[Layout, list[int]]:
     """The layout with a place for each of these gateways and for `more`; and the place of each gateway."""
-    sites = [(floor.id, site) for floor in project.floors for site in floor.sites]
-    named = {(floor_id, site.id): index for index, (floor_id, site) in enumerate(sites)}
+    sites = site_places(project)
+    named = {(site.floor, site.id): index for index, site in enumerate(sites)}
 
     def spot(floor_id: str, x: float, y: float) -> tuple[str, int, int]:
         return floor_id, round(x / _ON_SITE_M), round(y / _ON_SITE_M)
 
-    spots = {spot(floor_id, site.x, site.y): index for index, (floor_id, site) in enumerate(sites)}
+    spots = {spot(site.floor, site.x, site.y): index for index, site in enumerate(sites)}
     further: list[Place] = []
 
     def find(place: Place) -> int:
@@ -147,7 +160,7 @@ def lay_out(project: Project, gateways: Sequence[Device], more: Sequence[Place] 
         floor_id = project.floor(device.floor).id
         index = named.get((floor_id, device.site or ""))
         # A gateway that was dragged away may still name its old site.
-        if index is None or math.dist((device.x, device.y), (sites[index][1].x, sites[index][1].y)) > _ON_SITE_M:
+        if index is None or math.dist((device.x, device.y), (sites[index].x, sites[index].y)) > _ON_SITE_M:
             index = find(Place(device.id, floor_id, device.x, device.y))
         found.append(index)
     for place in more:

@@ -15,6 +15,7 @@ LEFT_OUT = (
     "The ground is flat. Hills, trees, weather and the heights of roofs and masts are left out.",
 )
 IDEAL_LINKS = "Every link in range has the same rate, whatever stands in its way."
+NOT_EXACT = "Under the hop limit this flow fits every capacity, but a slightly larger, fairer or shorter one may exist."
 
 
 @dataclass(frozen=True, kw_only=True)

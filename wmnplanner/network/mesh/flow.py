@@ -15,6 +15,7 @@ from wmnplanner.network.mesh.graph import MeshGraph
 class Cut:
     """A part of the mesh whose houses can send only `outlet` out of it, besides what its own sites take."""
 
+    nodes: np.ndarray
     houses: np.ndarray
     sites: np.ndarray
     need: int
@@ -77,11 +78,22 @@ class Flow:
         """Where this is false, a further gateway gains nothing. Where it is true, each one there is fully used."""
         return self.state.side[self.graph.houses : self.graph.houses + self.graph.sites] == kernels.STUCK
 
-    def write_off(self) -> None:
-        """Stop counting the traffic that is stuck now. Neither supply nor the stuck sites may change afterwards."""
-        nodes = self.congested()
+    def spare(self) -> np.ndarray:
+        """The capacity that this flow leaves unused at each site."""
+        return np.maximum(-self.state.surplus[self.graph.houses : self.graph.houses + self.graph.sites], 0)
+
+    def write_off(self) -> np.ndarray:
+        """Leave out the part where traffic is stuck now. Neither supply nor that part's sites may change afterwards.
+
+        Returns what enters the rest at each node: its own supply, and all that the part left out can pass to it.
+        """
+        nodes, arcs = self.congested(), self.graph.arcs
         self.state.side[nodes], self.state.surplus[nodes] = kernels.FROZEN, 0
         self.offered, self.unserved = self.served, 0
+        frozen = self.state.side == kernels.FROZEN
+        entering = np.bincount(arcs.head, self.carried() * frozen[arcs.tail], arcs.nodes)
+        entering[: self.graph.houses] += self.supply
+        return entering * ~frozen
 
     def congested(self) -> np.ndarray:
         """The nodes that stuck traffic can reach: the smallest minimum cut."""
@@ -111,7 +123,7 @@ class Flow:
         ends = np.sort(nodes[nodes < graph.houses + graph.sites])
         houses, sites = ends[ends < graph.houses], ends[ends >= graph.houses] - graph.houses
         need = int(self.state.surplus[nodes].sum() + self.capacity[sites].sum())
-        return Cut(houses, sites, need, int(self.supply[houses].sum()) - need)
+        return Cut(nodes, houses, sites, need, int(self.supply[houses].sum()) - need)
 
     def least_share(self, seen: list[Cut] | None = None) -> float:
         """The largest share of its supply that every house can get at once. The cuts that prove it go to `seen`."""

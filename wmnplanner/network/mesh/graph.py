@@ -1,6 +1,7 @@
 """A mesh as a flow graph, in whole bits a second so that sums are exact."""
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -140,6 +141,21 @@ class MeshGraph:
             room=np.r_[self.limit[resource], np.zeros(count, np.int64)][order],
             place=place[:count],
         )
+
+    @cached_property
+    def without_limit(self) -> "MeshGraph":
+        """The same mesh with no limit on hops."""
+        return MeshGraph(self.demand / BPS_PER_MBPS, self.relay_mbps, self.sites, self.links, self.link_mbps)
+
+    def shared_out(self, carried: np.ndarray) -> "MeshGraph":
+        """With each capacity divided among its copies so that `carried` fits. Any flow in that graph fits this one."""
+        arcs, twin = self.arcs, copy.copy(self)
+        spare = self.limit - np.r_[self.loads(carried), 0].astype(np.int64)
+        each = spare // np.maximum(np.bincount(arcs.resource, minlength=len(spare)), 1)
+        room = arcs.room.copy()
+        room[arcs.place] = carried + np.where(self.limit < self.unlimited, each, self.unlimited)[arcs.resource]
+        twin.arcs = replace(arcs, room=room)
+        return twin
 
     def loads(self, carried: np.ndarray) -> np.ndarray:
         """What each link and then each house carries, given what each arc does."""

@@ -159,3 +159,60 @@ def distances(state: State, room: np.ndarray, cost: np.ndarray, distance: np.nda
                 if level[to] < 0:
                     queue[end % size], level[to] = to, 0
                     end += 1
+
+
+@njit(cache=True, nogil=True)
+def pack(state: State, resource: np.ndarray, spare: np.ndarray) -> None:
+    """Route surplus along shortest ways while arcs share capacity. It stops at a flow that no one path can raise.
+
+    An arc draws on `spare[resource]`, and its way back has `~resource`.
+    """
+    first, head, mate, room, surplus, _, level, queue, cursor, _ = state
+    moved = True
+    while moved:
+        moved = False
+        index = end = 0
+        for node in range(len(surplus)):
+            if surplus[node] < 0:
+                queue[end], level[node] = node, 0
+                end += 1
+        while index < end:
+            node = queue[index]
+            index += 1
+            for back in range(first[node], first[node + 1]):
+                arc, start = mate[back], head[back]
+                if level[start] < 0 and (spare[resource[arc]] if resource[arc] >= 0 else room[arc]) > 0:
+                    queue[end], level[start], cursor[start] = start, 1, arc
+                    end += 1
+        for index in range(end):
+            start = node = queue[index]
+            amount = surplus[start]
+            while amount > 0 and level[node]:
+                arc = cursor[node]
+                amount, node = min(amount, spare[resource[arc]] if resource[arc] >= 0 else room[arc]), head[arc]
+            amount = min(amount, -surplus[node])
+            # A way that meets one house twice may overdraw it, and is then taken back by halves.
+            change = max(amount, 0)
+            while change:
+                node = start
+                while level[node]:
+                    arc = cursor[node]
+                    room[arc] -= change
+                    room[mate[arc]] += change
+                    if resource[arc] >= 0:
+                        spare[resource[arc]] -= change
+                    else:
+                        spare[~resource[arc]] += change
+                    node = head[arc]
+                surplus[start] -= change
+                surplus[node] += change
+                node, change = start, 0
+                while level[node]:
+                    arc = cursor[node]
+                    if resource[arc] >= 0 and spare[resource[arc]] < 0:
+                        change = -((amount + 1) // 2)
+                    node = head[arc]
+                amount += change
+            moved |= amount > 0
+        for index in range(end):
+            level[queue[index]] = -1

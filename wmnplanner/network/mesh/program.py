@@ -1,6 +1,8 @@
 """The flow as a linear program, which is exact under a hop limit and is the base of the integer programs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,58 +51,50 @@ class ExactFlow:
     """The most throughput; with it, the largest least share; with both, the fewest hops. In bits a second."""
 
     def __init__(self, graph: MeshGraph, capacity: np.ndarray) -> None:
-        self.graph, rows = graph, flow_rows(graph)
-        houses, arcs = graph.houses, graph.arcs
-        wanted = graph.wanted * graph.reaches(capacity > 0) / BPS_PER_MBPS
+        self._graph, self._capacity, arcs = graph, capacity, graph.arcs
         # Leaving out the arcs that lead to no gateway makes the program several times smaller.
         useful = np.zeros(arcs.nodes, bool)
-        useful[houses + np.flatnonzero(capacity)] = True
-        for _ in range(2 * (graph.max_hops or houses)):
+        useful[graph.houses + np.flatnonzero(capacity)] = True
+        for _ in range(2 * (graph.max_hops or graph.houses)):
             useful[arcs.tail[useful[arcs.head]]] = True
         self._arcs = np.flatnonzero(useful[arcs.head])
-        kept = np.r_[np.arange(houses), houses + self._arcs]
-        # The last column is the least share, and the last row the throughput.
-        self._sent = np.r_[np.ones(houses), np.zeros(len(self._arcs) + 1)]
-        self._matrix = sparse.vstack(
-            [
-                sparse.hstack([rows.matrix[:, kept], sparse.csr_array((len(rows.low), 1))]),
-                sparse.hstack([sparse.eye_array(houses, len(kept)), sparse.csr_array(-wanted[:, None])]),
-                sparse.csr_array(self._sent[None]),
-            ],
-            "csr",
-        )
-        self._low, self._high = np.r_[rows.low, np.zeros(houses + 1)], np.r_[rows.high, np.full(houses + 1, np.inf)]
-        self._high[: graph.sites] = capacity / BPS_PER_MBPS
-        self._least, self._most = np.zeros(len(kept) + 1), np.r_[rows.most[kept], 0.0]
-        self._best = self._minimise(-self._sent)
-        self.served = round(self._best @ self._sent * BPS_PER_MBPS)
-        self._low[-1] = self._best @ self._sent - _SLACK_MBPS
+        self.size = len(self._arcs)
 
-    def _minimise(self, cost: np.ndarray) -> np.ndarray:
-        from scipy.optimize import Bounds, LinearConstraint, milp
-
-        rules, bounds = LinearConstraint(self._matrix, self._low, self._high), Bounds(self._least, self._most)
-        answer = milp(cost, constraints=rules, bounds=bounds)
-        # Rounding can make a later stage infeasible by a hair, and the stage before is then good enough.
-        return self._best if answer.x is None else answer.x
-
-    def sent(self) -> np.ndarray:
-        """By each house, at the stage last solved."""
-        return np.rint(self._best[: self.graph.houses] * BPS_PER_MBPS).astype(np.int64)
-
-    def least_share(self) -> float:
-        """Among the houses that have a way to a gateway."""
-        if not self._most[-1]:
-            self._most[-1] = 1.0
-            self._best = self._minimise(np.r_[np.zeros(len(self._most) - 1), -1.0])
-            self._least[-1] = max(self._best[-1] - 1e-9, 0.0)
-        return float(self._best[-1])
+    @cached_property
+    def served(self) -> int:
+        return round(next(self._stages())[: self._graph.houses].sum() * BPS_PER_MBPS)
 
     def routes(self) -> tuple[np.ndarray, np.ndarray]:
         """What each house sends and each arc carries."""
-        self.least_share()
-        graph, carried = self.graph, np.zeros(len(self.graph.arcs.tail), np.int64)
-        is_link = graph.arcs.resource[self._arcs] < len(graph.links)
-        self._best = self._minimise(np.r_[np.zeros(graph.houses), is_link, 0.0])
-        carried[self._arcs] = np.rint(self._best[graph.houses : -1] * BPS_PER_MBPS)
-        return self.sent(), carried
+        *_, last = self._stages()
+        amounts, carried = np.rint(last * BPS_PER_MBPS).astype(np.int64), np.zeros(len(self._graph.arcs.tail), np.int64)
+        carried[self._arcs] = amounts[self._graph.houses : -1]
+        return amounts[: self._graph.houses], carried
+
+    def _stages(self) -> Iterator[np.ndarray]:
+        from scipy.optimize import Bounds, LinearConstraint, milp
+
+        graph, rows, houses = self._graph, flow_rows(self._graph), self._graph.houses
+        wanted = graph.wanted * graph.reaches(self._capacity > 0) / BPS_PER_MBPS
+        kept = np.r_[np.arange(houses), houses + self._arcs]
+        # The last column is the least share among houses with a way to a gateway, and the last row the throughput.
+        sent, share = np.r_[np.ones(houses), np.zeros(self.size + 1)], np.r_[np.zeros(len(kept)), 1.0]
+        hops = np.r_[np.zeros(houses), graph.arcs.resource[self._arcs] < len(graph.links), 0.0]
+        matrix = sparse.vstack(
+            [
+                sparse.hstack([rows.matrix[:, kept], sparse.csr_array((len(rows.low), 1))]),
+                sparse.hstack([sparse.eye_array(houses, len(kept)), sparse.csr_array(-wanted[:, None])]),
+                sparse.csr_array(sent[None]),
+            ],
+            "csr",
+        )
+        low, high = np.r_[rows.low, np.zeros(houses + 1)], np.r_[rows.high, np.full(houses + 1, np.inf)]
+        high[: graph.sites] = self._capacity / BPS_PER_MBPS
+        least, most = np.zeros(len(kept) + 1), np.r_[rows.most[kept], 1.0]
+        for cost in (-sent, -share, hops):
+            best = milp(cost, constraints=LinearConstraint(matrix, low, high), bounds=Bounds(least, most)).x
+            # Rounding can make a later stage infeasible by a hair, and the stage before is then good enough.
+            if best is None:
+                return
+            yield best
+            low[-1], least[-1] = max(low[-1], best @ sent - _SLACK_MBPS), max(best[-1] - 1e-9, 0.0)

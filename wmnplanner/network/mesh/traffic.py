@@ -1,5 +1,6 @@
 """The one flow that is shown: the most throughput, shared as evenly as it can be, over the fewest hops."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,10 @@ from wmnplanner.network.mesh.program import ExactFlow
 CRUMB_BPS = 100
 """Less than this is left over from rounding."""
 _FAR = 1 << 40
+_MOST_EXACT_ARCS = 8_000
+
+Way = tuple[tuple[int, ...], int]
+"""The nodes along a path, and what takes it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,29 +25,55 @@ class Traffic:
     """By each house, in bits a second."""
     loads: np.ndarray
     """Of each link, then of each house."""
-    paths: list[list[tuple[list[int], int]]]
-    """For each house, the nodes along each of its paths, and what takes that path."""
+    paths: list[list[Way]]
+    """Of each house, the busiest first."""
+    exact: bool
+    """False when a hop limit made a large mesh too slow to solve exactly. The flow is still one that fits."""
 
 
 def route(graph: MeshGraph, capacity: np.ndarray) -> Traffic:
     sent = fair_amounts(graph, capacity)
-    carried = fewest_hops(graph, capacity, sent)
+    carried, exact = fewest_hops(graph, capacity, sent), True
     if not graph.fits(carried):
-        sent, carried = ExactFlow(graph, capacity).routes()
-    return Traffic(sent, graph.loads(carried), _paths(graph, sent, carried))
+        program = ExactFlow(graph, capacity)
+        if exact := program.size <= _MOST_EXACT_ARCS:
+            sent, carried = program.routes()
+        else:
+            tries = _packed(graph, capacity, sent, graph.wanted), _packed(graph, capacity, graph.wanted)
+            narrowed = graph.shared_out(max(tries, key=lambda packed: packed[0])[1])
+            sent = fair_amounts(narrowed, capacity)
+            carried = fewest_hops(narrowed, capacity, sent)
+    paths, loads = _paths(graph, sent, carried)
+    return Traffic(sent, loads, paths, exact)
 
 
 def throughput(flow: Flow) -> int:
-    """What the flow serves, exact even under a hop limit."""
+    """What the flow's gateways serve of all demand, keeping to the capacity that a hop limit makes arcs share."""
     graph = flow.graph
     if graph.max_hops is None or graph.fits(flow.carried()):
         return flow.served
-    fresh = Flow(graph, flow.capacity)
-    sent = graph.wanted - fresh.state.surplus[: graph.houses]
-    if graph.fits(fresh.carried()) or graph.fits(fewest_hops(graph, flow.capacity, sent)):
-        return fresh.served
-    exact = ExactFlow(graph, flow.capacity).served
-    return fresh.served if exact > fresh.served - CRUMB_BPS else exact
+    found = _packed(graph, flow.capacity, graph.wanted)[0]
+    if found == flow.served:
+        return found
+    if found == Flow(graph.without_limit, flow.capacity, graph.wanted * graph.reaches(flow.capacity > 0)).served:
+        return found
+    program = ExactFlow(graph, flow.capacity)
+    if program.size > _MOST_EXACT_ARCS:
+        return found
+    return flow.served if program.served > flow.served - CRUMB_BPS else program.served
+
+
+def _packed(graph: MeshGraph, capacity: np.ndarray, *supplies: np.ndarray) -> tuple[int, np.ndarray]:
+    """What is served, and what each arc carries, once each supply in turn has been routed as far as it goes."""
+    arcs, flow = graph.arcs, Flow(graph, capacity, np.zeros_like(graph.wanted))
+    resource = np.empty(len(arcs.room), np.int64)
+    resource[arcs.place], resource[arcs.mate[arcs.place]] = arcs.resource, ~arcs.resource
+    spare, before = np.where(graph.limit < graph.unlimited, graph.limit, 1 << 60), flow.supply
+    for supply in supplies:
+        flow.state.surplus[: graph.houses] += supply - before
+        kernels.pack(flow.state, resource, spare)
+        before = supply
+    return int((before - flow.state.surplus[: graph.houses]).sum()), flow.carried()
 
 
 def fair_amounts(graph: MeshGraph, capacity: np.ndarray) -> np.ndarray:
@@ -93,18 +124,19 @@ def fewest_hops(graph: MeshGraph, capacity: np.ndarray, sent: np.ndarray) -> np.
     return room[arcs.mate[arcs.place]]
 
 
-def _paths(graph: MeshGraph, sent: np.ndarray, carried: np.ndarray) -> list[list[tuple[list[int], int]]]:
-    """Each house follows the fullest arcs, which keeps its paths few."""
+def _paths(graph: MeshGraph, sent: np.ndarray, carried: np.ndarray) -> tuple[list[list[Way]], np.ndarray]:
+    """Each house's paths, and the loads that they make. A house follows the fullest arcs, so that its paths are few."""
     arcs, used = graph.arcs, np.flatnonzero(carried > 0)
     left, heads = carried[used].tolist(), arcs.head[used].tolist()
-    leads_to = np.r_[graph.links[:, 1], np.full(graph.houses + 1, -1)][arcs.resource[used]].tolist()
+    links = arcs.resource[used].tolist()
+    leads_to = np.r_[graph.links[:, 1], np.full(graph.houses + 1, -1)][links].tolist()
     leaving: dict[int, list[int]] = {}
     for index, tail in enumerate(arcs.tail[used].tolist()):
         leaving.setdefault(tail, []).append(index)
-    every = []
+    every, loads = [], Counter[int]()
     for house, amount in enumerate(sent.tolist()):
-        found, crumb = [], min(CRUMB_BPS, amount // 1000)
-        while amount > crumb:
+        found, crumb = Counter[tuple[int, ...]](), min(CRUMB_BPS, amount // 1000)
+        while amount > 0:
             node, steps = house, []
             while node in leaving:
                 steps.append(max(leaving[node], key=left.__getitem__))
@@ -112,10 +144,19 @@ def _paths(graph: MeshGraph, sent: np.ndarray, carried: np.ndarray) -> list[list
             taken = min([amount, *(left[step] for step in steps)])
             if not taken or not graph.houses <= node < graph.houses + graph.sites:
                 break
+            amount, nodes, way = amount - taken, [house], []
             for step in steps:
                 left[step] -= taken
-            amount -= taken
-            if taken > crumb:
-                found.append(([house, *(leads_to[step] for step in steps if leads_to[step] >= 0)], taken))
-        every.append(sorted(found, key=lambda path: -path[1]))
-    return every
+                if leads_to[step] in nodes:
+                    # Only a flow that is not exact can come back to a house, and the loop is cut out.
+                    del way[nodes.index(leads_to[step]) :], nodes[len(way) + 1 :]
+                elif leads_to[step] >= 0:
+                    nodes.append(leads_to[step])
+                    way.append(links[step])
+            found[tuple(nodes)] += taken
+            for link in way:
+                loads[link] += taken
+        every.append([(nodes, taken) for nodes, taken in found.most_common() if taken > crumb])
+    on_links = np.zeros(len(graph.links))
+    on_links[list(loads)] = list(loads.values())
+    return every, np.r_[on_links, np.bincount(graph.links[:, 0], on_links, graph.houses)]

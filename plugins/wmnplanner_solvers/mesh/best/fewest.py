@@ -1,0 +1,234 @@
+"""The fewest or cheapest gateways that serve all that can be served, if need be after the loss of any one site."""
+
+import math
+import random
+from collections.abc import Iterator
+
+import numpy as np
+
+from wmnplanner.plugin import Feedback
+from wmnplanner.solving.mesh import BPS_PER_MBPS, Flow, throughput
+from wmnplanner_solvers.mesh.best.programs import MOST_FLOW_ARCS, Model, gateways_needed
+from wmnplanner_solvers.mesh.best.search import cheapen, rearrange
+from wmnplanner_solvers.mesh.placement import Placement, grow
+from wmnplanner_solvers.mesh.problem import Problem
+
+FINER_CUTS = 200
+_NODES = 200
+_REPAIRS = 12
+
+
+class Fewest:
+    def __init__(self, problem: Problem, feedback: Feedback, rng: random.Random, *, survive: bool = False) -> None:
+        self.problem, self.feedback, self.rng, self.survive = problem, feedback, rng, survive
+        self.placement = Placement(problem, self._servable_part())
+        self.bound = 0.0
+        """On what `improve` last minimised."""
+        self._cuts: dict[tuple[int, ...], int] = {}
+        """What each group of sites must take."""
+        self._cuts_in_loss: dict[tuple[int, ...], int] = {}
+        self._doomed = {-1: 0}
+        self._suspect = -1
+        self._stalled = False
+        self._modelled_losses = {-1}
+        self._learn()
+        self.best = self._completed(problem.nothing(), by_cost=False)
+
+    def _servable_part(self, lost: int = -1) -> Flow:
+        flow = self.problem.layout.everything.copy()
+        if lost >= 0:
+            flow.set_site(lost, 0)
+        flow.write_off()
+        return flow
+
+    def doomed(self, lost: int) -> int:
+        """What no other site can take over from this one."""
+        if lost not in self._doomed:
+            flow = self.problem.layout.everything.copy()
+            flow.set_site(lost, 0)
+            self._doomed[lost] = self.problem.layout.everything.served - flow.served
+        return self._doomed[lost]
+
+    def _target(self, lost: int) -> int:
+        layout = self.problem.layout
+        return (layout.servable if lost < 0 else layout.servable_without(lost)) - self.problem.slack
+
+    def _cuts_hold(self, lost: int) -> bool:
+        """Under a hop limit the engine may overrate what is servable, and its cuts would then ask too much."""
+        problem = self.problem
+        rated = problem.layout.everything.served - self.doomed(lost)
+        return problem.graph.max_hops is None or self._target(lost) + problem.slack >= rated
+
+    def _cases(self, counts: np.ndarray) -> list[int]:
+        """The losses to withstand, with -1 for none. The one that failed last comes first."""
+        sites = np.flatnonzero(self.problem.capacity(counts)).tolist() if self.survive else []
+        return sorted([-1, *sites], key=lambda site: site != self._suspect)
+
+    def _first_failure(self, counts: np.ndarray, *, exactly: bool) -> int | None:
+        """A case in which the counts fall short. The placement is left in it."""
+        for lost in self._cases(counts):
+            self.placement.move_to(counts, lost)
+            short = self.placement.unserved > self.doomed(lost)
+            if exactly and self.problem.graph.max_hops is not None and not (short and self._cuts_hold(lost)):
+                short = throughput(self.placement.flow) < self._target(lost)
+            if short:
+                self._suspect = lost
+                return lost
+        return None
+
+    def holds(self, counts: np.ndarray) -> bool:
+        return self._first_failure(counts, exactly=True) is None
+
+    def _learn(self) -> bool:
+        """Keep the cuts at which the placement falls short, and say whether there are any."""
+        flow, lost, cuts = self.placement.flow, self.placement.lost, self._cuts
+        if flow.unserved <= self.doomed(lost) or not self._cuts_hold(lost):
+            return False
+        if self.doomed(lost):
+            capacity, flow, cuts = flow.capacity, self._servable_part(lost), self._cuts_in_loss
+            flow.set_capacity(capacity)
+        for cut in flow.cuts(FINER_CUTS):
+            sites = tuple(site for site in cut.sites.tolist() if site != lost or cuts is self._cuts)
+            cuts[sites] = max(cuts.get(sites, 0), cut.need)
+        return True
+
+    def _completed(self, counts: np.ndarray, *, by_cost: bool) -> np.ndarray:
+        """With gateways added until the counts hold, and then with none to spare."""
+        problem, placement = self.problem, self.placement
+        order = np.argsort(np.lexsort(([self.rng.random() for _ in counts], problem.price + problem.opening)))
+        while (lost := self._first_failure(counts, exactly=True)) is not None:
+            self.feedback.raise_if_cancelled()
+            if not list(grow(placement, order, by_cost=by_cost)) and not self._relieve():
+                self._modelled_losses.add(lost)
+                return problem.most.copy()
+            counts = placement.counts.copy()
+        counts = counts.copy()
+        for site in sorted(np.flatnonzero(counts).tolist(), key=lambda site: -order[site]):
+            while counts[site] and not self.feedback.should_stop:
+                counts[site] -= 1
+                if not self.holds(counts):
+                    counts[site] += 1
+                    break
+        return counts
+
+    def _relieve(self) -> bool:
+        """Add a gateway for traffic that only a hop limit's shared capacities hold back."""
+        placement, before = self.placement, throughput(self.placement.flow)
+        self._modelled_losses.add(placement.lost)
+        sites = [s for s in np.flatnonzero(placement.counts < self.problem.most).tolist() if s != placement.lost]
+        for site in self.rng.sample(sites, len(sites)):
+            self.feedback.raise_if_cancelled()
+            placement.change(site, 1)
+            # Past the deadline any gateway will do, since enough of them are sure to serve all.
+            if self.feedback.should_stop or throughput(placement.flow) > before + self.problem.slack:
+                return True
+            placement.change(site, -1)
+        return False
+
+    def _rearranged(self, counts: np.ndarray, steps: int) -> np.ndarray:
+        """The same number of gateways, moved so that they fall less short."""
+        for _ in range(_REPAIRS if self.survive else 1):
+            lost = self._first_failure(counts, exactly=False)
+            if lost is None or self.feedback.should_stop:
+                break
+            self._learn()
+            rearrange(self.placement, self.doomed(lost), steps, self.rng, self.feedback)
+            counts = self.placement.counts.copy()
+            self._learn()
+        return counts
+
+    def improve(self, *, by_cost: bool, gateways: int | None = None) -> Iterator[None]:
+        """Yield before each round, until `best` is proven. `gateways` caps their number."""
+        problem = self.problem
+
+        def value(counts: np.ndarray) -> float:
+            return problem.cost(counts) if by_cost else int(counts.sum())
+
+        def offer(counts: np.ndarray) -> None:
+            counts = self._completed(counts, by_cost=by_cost)
+            if by_cost:
+                counts = cheapen(self.placement, counts, self.holds, self.feedback)
+            if value(counts) < value(self.best) and (gateways is None or counts.sum() <= gateways):
+                self.best = counts
+
+        def proven() -> bool:
+            return value(self.best) <= self.bound + 1e-7 * max(self.bound, 1)
+
+        self.bound, self._stalled = problem.filled, False
+        if by_cost:
+            self.bound = problem.fixed_cost + problem.filled * problem.price.min()
+            offer(self.best)
+        steps = 100 + int(self.best.sum()) * 4
+        for number in range(1, 1 << 60):
+            if proven():
+                self.bound = value(self.best)
+                return
+            yield
+            nodes = _NODES * (1 + number // 4)
+            answer = self._model(by_cost, gateways).solve(
+                self.feedback, nodes, share_of_time=0.5 if self._stalled else 0.15
+            )
+            if math.isfinite(answer.bound):
+                bound = answer.bound + problem.fixed_cost if by_cost else math.ceil(answer.bound - 1e-6)
+                self.bound = min(max(self.bound, bound), value(self.best))
+            if answer.counts is not None and not proven():
+                if self._first_failure(answer.counts, exactly=True) is not None and not self._learn():
+                    self._stalled = True
+                    self._modelled_losses.add(self._suspect)
+                if by_cost:
+                    offer(answer.counts)
+                offer(self._rearranged(answer.counts, steps // 4 if by_cost else steps))
+            while not by_cost and not proven() and not self.feedback.should_stop:
+                before = value(self.best)
+                offer(self._rearranged(self._one_fewer(), steps))
+                if value(self.best) == before:
+                    break
+
+    def _one_fewer(self) -> np.ndarray:
+        """The best counts, less a gateway that is little missed."""
+        placement, sites = self.placement, np.flatnonzero(self.best).tolist()
+        placement.move_to(self.best)
+
+        def missed(site: int) -> int:
+            placement.change(site, -1)
+            unserved = placement.unserved
+            placement.change(site, 1)
+            return unserved
+
+        counts = self.best.copy()
+        counts[min(self.rng.sample(sites, (len(sites) + 1) // 2), key=missed)] -= 1
+        return counts
+
+    def _model(self, by_cost: bool, gateways: int | None) -> Model:
+        problem = self.problem
+        model = Model(problem, problem.price if by_cost else 1.0, gateways)
+        model.row(model.counts, 1, problem.filled)
+        opened = None
+        if by_cost and problem.opening.any():
+            opened = model.columns(np.ones(problem.sites), problem.opening, integer=True)
+            for site in range(problem.sites):
+                model.row([site, opened[site]], [1, -problem.most[site]], high=0)
+        for cuts in (self._cuts, self._cuts_in_loss):
+            for sites, need in cuts.items():
+                if (least := gateways_needed(problem, sites, need)) > 0:
+                    model.row(sites, 1, least)
+                    if opened is not None:
+                        model.row(opened[list(sites)], np.minimum(problem.most[list(sites)], least), least)
+                if self.survive and cuts is self._cuts:
+                    self._add_survival(model, sites, need, least)
+        if self._stalled and len(problem.graph.arcs.tail) * len(self._modelled_losses) <= MOST_FLOW_ARCS:
+            for lost in sorted(self._modelled_losses):
+                model.row(model.add_flow(lost=lost), 1, (self._target(lost) + problem.slack / 2) / BPS_PER_MBPS)
+        return model
+
+    def _add_survival(self, model: Model, sites: tuple[int, ...], need: int, least: int) -> None:
+        """The cut must also hold without its largest site, of those that others can stand in for."""
+        problem = self.problem
+        if replaceable := [site for site in sites if not self.doomed(site) and self._cuts_hold(site)]:
+            (largest,) = model.columns(math.inf)
+            model.row([*sites, largest], [1] * len(sites) + [-1], least)
+            for site in replaceable:
+                own = (
+                    gateways_needed(problem, sites, need + int(problem.base[site])) - least if problem.base[site] else 0
+                )
+                model.row([largest, site], [1, -1], own)

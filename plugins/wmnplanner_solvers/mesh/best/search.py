@@ -1,0 +1,99 @@
+"""Local search that the minimum cut steers: add a gateway where traffic is stuck, take one from where it is not."""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from wmnplanner.plugin import Feedback
+from wmnplanner_solvers.mesh.placement import Placement
+
+_WARMTH = 0.4
+"""The temperature, as a share of what an average house offers."""
+_NEARBY = 6
+_CHEAPER_TRIED = 24
+
+
+def rearrange(
+    placement: Placement, goal: int, steps: int, rng: random.Random, feedback: Feedback, keep: Placement | None = None
+) -> None:
+    """Move gateways until no more than `goal` is unserved, and end on the best arrangement met.
+
+    `keep`, which has the same counts, never gets worse.
+    """
+    flow, best, least = placement.flow, placement.counts.copy(), placement.unserved
+    warmest, kept = _WARMTH * flow.offered / max(np.count_nonzero(flow.supply), 1), keep.unserved if keep else 0
+    for _ in range(steps):
+        if least <= goal or feedback.should_stop or not len(sites := placement.promising()):
+            break
+        before, to = placement.unserved, int(sites[rng.randrange(len(sites))])
+        placement.change(to, 1)
+        source = _donor(placement, to, rng) if placement.unserved < before else None
+        if source is None:
+            placement.change(to, -1)
+            continue
+        placement.change(source, -1)
+        accepted = placement.unserved <= before - min(warmest, least - goal) * math.log(1 - rng.random())
+        if accepted and keep:
+            keep.move_to(placement.counts)
+            accepted = keep.unserved <= kept
+        if not accepted:
+            placement.change(source, 1)
+            placement.change(to, -1)
+        elif placement.unserved < least:
+            best, least = placement.counts.copy(), placement.unserved
+    placement.move_to(best, placement.lost)
+
+
+def _donor(placement: Placement, to: int, rng: random.Random) -> int | None:
+    """A site to take a gateway from: one with much to spare, one nearby, or any that may have some."""
+    sites = np.flatnonzero((placement.counts > 0) & ~placement.flow.stuck_sites())
+    sites = sites[(sites != to) & (sites != placement.lost)]
+    if not len(sites):
+        return None
+    kind = rng.randrange(3)
+    if kind == 0:
+        spare = placement.flow.spare()[sites]
+        if spare.any():
+            return int(rng.choices(sites, spare.tolist())[0])
+    elif kind == 1:
+        points = placement.problem.layout.site_points
+        sites = sites[np.argsort(((points[sites] - points[to]) ** 2).sum(1))[:_NEARBY]]
+    return int(sites[rng.randrange(len(sites))])
+
+
+def holding(placements: Sequence[Placement], counts: np.ndarray) -> Callable[[np.ndarray], bool]:
+    """A test of whether other counts serve as much as these do, in each of the placements."""
+
+    def unserved(placement: Placement, tried: np.ndarray) -> int:
+        placement.move_to(tried)
+        return placement.unserved
+
+    levels = [(placement, unserved(placement, counts)) for placement in placements]
+    return lambda tried: all(unserved(placement, tried) <= level for placement, level in levels)
+
+
+def cheapen(
+    placement: Placement, counts: np.ndarray, holds: Callable[[np.ndarray], bool], feedback: Feedback
+) -> np.ndarray:
+    """Move gateways one at a time to where they cost less, for as long as the plan `holds`."""
+    problem, counts, points = placement.problem, counts.copy(), placement.problem.layout.site_points
+    moved = problem.costs_differ
+    while moved:
+        moved = False
+        for source in sorted(np.flatnonzero(counts).tolist(), key=lambda site: -problem.price[site]):
+            counts[source] -= 1
+            extra = problem.price + problem.opening * (counts == 0)
+            cheaper = np.flatnonzero((extra < extra[source] - 1e-9) & (counts < problem.most))
+            near = np.argsort(((points[cheaper] - points[source]) ** 2).sum(1))[:_CHEAPER_TRIED]
+            tried = np.union1d(cheaper[near], cheaper[np.argsort(extra[cheaper])[:_NEARBY]])
+            for to in tried[np.argsort(extra[tried], kind="stable")].tolist():
+                counts[to] += 1
+                if not feedback.should_stop and holds(counts):
+                    moved = True
+                    break
+                counts[to] -= 1
+            else:
+                counts[source] += 1
+    return counts

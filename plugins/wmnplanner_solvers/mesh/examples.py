@@ -1,0 +1,153 @@
+"""A village to try, and the thesis's generator of random meshes with its data sets as presets."""
+
+import math
+import random
+from typing import Any, Literal
+
+from pydantic import create_model
+
+from wmnplanner.plugin import (
+    Backbone,
+    DeviceModel,
+    Example,
+    Floor,
+    House,
+    InputError,
+    MeshSettings,
+    Parameters,
+    Project,
+    Settings,
+    Site,
+    new_project,
+    setting,
+)
+
+_MOST_DRAWS = 200
+
+
+def _fields(houses: int, sites: int, side_m: float, range_m: float, link: float, gateway: float) -> dict[str, Any]:
+    def amount(default: float, label: str, **more: Any) -> tuple[type, Any]:
+        return float, setting(float(default), label, minimum=0.001, maximum=1e6, **more)
+
+    return {
+        "houses": (int, setting(houses, "Houses", minimum=1, maximum=100_000)),
+        "sites": (int, setting(sites, "Sites", minimum=1, maximum=100_000)),
+        "layout": (Literal["uniform", "grid"], setting("uniform", "Sites lie", "At random, or on a grid.")),
+        "width_m": amount(side_m, "Width (m)"),
+        "height_m": amount(side_m, "Height (m)"),
+        "range_m": amount(range_m, "Range of a link (m)"),
+        "link_mbps": amount(link, "Link capacity (Mb/s)"),
+        "gateway_mbps": amount(gateway, "Gateway capacity (Mb/s)"),
+        "house_mbps": amount(10, "House capacity (Mb/s)", advanced=True),
+        "demand_mbps": amount(1, "Demand of a house (Mb/s)", advanced=True),
+        "connected": (bool, setting(False, "Every house in reach", "Draw again until it is so.", advanced=True)),
+    }
+
+
+def _grid(count: int, width_m: float, height_m: float) -> list[tuple[float, float]]:
+    """Rows that differ by at most one site, so that any count fills the area."""
+    rows = min(max(round(math.sqrt(count * height_m / width_m)), 1), count)
+    sizes = [(row + 1) * count // rows - row * count // rows for row in range(rows)]
+    return [
+        ((column + 0.5) * width_m / size, (row + 0.5) * height_m / rows)
+        for row, size in enumerate(sizes)
+        for column in range(size)
+    ]
+
+
+def _generate(given: Any, seed: int) -> Project:
+    rng = random.Random(seed)
+
+    def scatter(count: int) -> list[tuple[float, float]]:
+        return [
+            (round(rng.uniform(0, given.width_m), 3), round(rng.uniform(0, given.height_m), 3)) for _ in range(count)
+        ]
+
+    for _ in range(_MOST_DRAWS):
+        # Houses come first, so that data sets which differ only in their sites have the same houses.
+        houses = tuple(
+            House(id=f"H{number}", x=x, y=y, demand_mbps=given.demand_mbps, capacity_mbps=given.house_mbps)
+            for number, (x, y) in enumerate(scatter(given.houses), 1)
+        )
+        spots = scatter(given.sites) if given.layout == "uniform" else _grid(given.sites, given.width_m, given.height_m)
+        sites = tuple(Site(id=f"S{number}", x=x, y=y) for number, (x, y) in enumerate(spots, 1))
+        project = Project(
+            name=f"Mesh of {given.houses:,} houses",
+            settings=Settings(mesh=MeshSettings(range_m=given.range_m, link_mbps=given.link_mbps)),
+            models=(DeviceModel(id="Gateway", role="gateway", cost=1000, capacity_mbps=given.gateway_mbps),),
+            floors=(Floor(id="Ground", houses=houses, sites=sites),),
+            solver="mesh",
+        )
+        if not given.connected:
+            return project
+        from wmnplanner.solving.mesh import Layout
+
+        if Layout(project).graph.in_reach.all():
+            return project
+    raise InputError(f"none of {_MOST_DRAWS} draws had every house in reach; use a longer range or more sites")
+
+
+def _preset(number: int, gateways: int, houses: int, sites: int, side_m: float, *radio: float) -> Example[Any]:
+    parameters = create_model(f"DS{number}", __base__=Parameters, **_fields(houses, sites, side_m, *radio))
+
+    def build(given: Any, seed: int) -> Project:
+        return _generate(given, seed).replace(solver_settings={"mesh": {"gateways": gateways}})
+
+    return Example(
+        id=f"ds{number}",
+        title=f"Random mesh DS{number}",
+        description=f"{houses:,} houses and {sites} sites in {side_m:g} × {side_m:g} m, for {gateways} gateways.",
+        parameters=parameters,
+        build=build,
+    )
+
+
+class VillageParameters(Parameters):
+    lanes: int = setting(6, "Lanes", "They run out from the middle.", minimum=1, maximum=12)
+    length_m: float = setting(420.0, "Length of a lane (m)", minimum=100, maximum=5000)
+
+
+def _village(given: VillageParameters, seed: int) -> Project:
+    rng, houses, sites = random.Random(seed), list[House](), [Site(id="Square", x=0, y=0)]
+    for lane in range(given.lanes):
+        heading, x, y = math.tau * (lane + rng.uniform(-0.2, 0.2)) / given.lanes, 0.0, 0.0
+        for step in range(1, int(given.length_m * rng.uniform(0.7, 1) / 24) + 1):
+            heading += rng.gauss(0, 0.06)
+            along_x, along_y = math.cos(heading), math.sin(heading)
+            x, y = x + 24 * along_x, y + 24 * along_y
+            if step % 4 == 0:
+                cost = rng.choice((0, 200, 500))
+                sites.append(Site(id=f"S{len(sites)}", x=round(x, 1), y=round(y, 1), cost=cost))
+            for side in (-1, 1):
+                if step > 1 and rng.random() < 0.75:
+                    back_m, half_m = side * rng.uniform(12, 20), rng.uniform(4, 6)
+                    at_x, at_y = round(x - back_m * along_y, 1), round(y + back_m * along_x, 1)
+                    corners = tuple(
+                        (at_x + half_m * (u * along_x - v * along_y), at_y + half_m * (u * along_y + v * along_x))
+                        for u, v in ((-1, -0.7), (1, -0.7), (1, 0.7), (-1, 0.7))
+                    )
+                    needs = {"demand_mbps": rng.choice((2.5, 5, 5, 10, 20)), "capacity_mbps": rng.choice((60, 100))}
+                    houses.append(House.create(id=f"H{len(houses) + 1}", x=at_x, y=at_y, footprint=corners, **needs))
+    project = new_project("Example village")
+    floor = Floor(id="Ground", houses=tuple(houses), sites=tuple(sites), backbones=(Backbone(id="Fibre", x=8, y=-8),))
+    mesh = MeshSettings(links="budget", range_m=90, link_mbps=150)
+    return project.replace(floors=(floor,), settings=project.settings.replace(mesh=mesh), solver="mesh")
+
+
+EXAMPLES = (
+    Example(
+        id="village",
+        title="Village mesh",
+        description="Houses along lanes, sites for gateways and a fibre end. Press Plan, then pick from the front.",
+        parameters=VillageParameters,
+        build=_village,
+    ),
+    # Gateways, houses, sites and side; then range, link and gateway capacity from the first experiment on each.
+    _preset(1, 10, 100, 10, 100, 25, 5, 10),
+    _preset(2, 50, 500, 10, 100, 25, 5, 10),
+    _preset(3, 50, 500, 50, 500, 25, 20, 20),
+    _preset(4, 50, 500, 70, 500, 25, 15, 20),
+    _preset(5, 50, 500, 100, 500, 25, 20, 20),
+    _preset(6, 50, 500, 100, 1000, 50, 15, 20),
+    _preset(7, 50, 1000, 100, 500, 35, 15, 20),
+)

@@ -1,0 +1,41 @@
+"""Checks the request, runs the chosen method, and says what no plan could serve."""
+
+import dataclasses
+
+from wmnplanner.plugin import Feedback, InputError, Project, Result
+from wmnplanner.solving.mesh import BPS_PER_MBPS, CRUMB_BPS, capacity_sentence, reach_sentence
+from wmnplanner_solvers.mesh.parameters import MeshParameters
+from wmnplanner_solvers.mesh.problem import Problem
+
+
+def plan_mesh(project: Project, parameters: MeshParameters, feedback: Feedback, seed: int) -> Result:
+    if parameters.method in ("weighted-sum", "nsga2") and parameters.goal != "front":
+        raise InputError(f"the method {parameters.method} finds a whole front; set goal=front, or use another method")
+    if parameters.goal == "throughput" and parameters.gateways is None:
+        raise InputError("the goal throughput needs a number of gateways; set gateways=N")
+    problem, settings = Problem(project, parameters), project.settings
+    notes, (lost, new_sites) = [], problem.layout.remedies
+    if lost:
+        notes.append(reach_sentence(lost, new_sites, settings))
+    if (beyond := int(problem.graph.wanted.sum()) - problem.servable) > CRUMB_BPS:
+        notes.append(capacity_sentence(beyond / BPS_PER_MBPS))
+    if not problem.servable:
+        hint = "No house can be served. If houses and sites seem far apart, check whether x and y are swapped in one."
+        return Result(status="infeasible", notes=[hint, *notes])
+
+    survive = parameters.survive or settings.mesh.survive_site_loss
+    parameters = parameters.replace(survive=survive and parameters.method == "best" and parameters.goal != "throughput")
+    impossible = bool(notes) and settings.mesh.require_every_house and parameters.goal != "throughput"
+    if survive and not parameters.survive:
+        notes.append("Only the method 'best', with the goal 'fewest' or 'front', plans for the loss of a site.")
+    if parameters.method == "best":
+        from wmnplanner_solvers.mesh.best.runner import run_best
+
+        result = run_best(problem, parameters, feedback, seed)
+    else:
+        from wmnplanner_solvers.mesh.thesis.runner import run_thesis
+
+        result = run_thesis(problem, parameters, feedback, seed)
+    return dataclasses.replace(
+        result, status="infeasible" if impossible else result.status, notes=[*result.notes, *notes]
+    )

@@ -1,0 +1,1 @@
+"""The methods of the thesis, with its parameters as their defaults."""

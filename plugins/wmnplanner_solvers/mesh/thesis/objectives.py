@@ -1,0 +1,50 @@
+"""The three objectives of chapters 5 and 6, for gateways and a ration for each house."""
+
+import numpy as np
+
+from wmnplanner.solving.mesh import Flow
+from wmnplanner_solvers.mesh.problem import Problem
+from wmnplanner_solvers.mesh.thesis.moves import Point
+
+_MOST_REMEMBERED = 20_000
+
+
+class Objectives:
+    """Unserved demand, gateways and unfairness, each scaled to about 0 to 1 (equations 5.14 to 5.16)."""
+
+    def __init__(self, problem: Problem) -> None:
+        graph = problem.graph
+        self.problem, self.evaluations = problem, 0
+        self._houses = np.flatnonzero(graph.wanted)
+        self.houses = len(self._houses)
+        """An allocation has an entry for each house that is in reach and has demand."""
+        self._demand = int((graph.demand if problem.project.settings.mesh.require_every_house else graph.wanted).sum())
+        self._wanted, self._supply = graph.wanted[self._houses], np.zeros_like(graph.wanted)
+        self._rationed, self._whole = Flow(graph, problem.base), Flow(graph, problem.base)
+        self._shares: dict[bytes, float] = {}
+
+    def __call__(self, point: Point) -> np.ndarray:
+        return np.array([*self.without_fairness(point), self.unfairness(point)])
+
+    def without_fairness(self, point: Point) -> tuple[float, float]:
+        self.evaluations += 1
+        self._supply[self._houses] = point.allocation * self._wanted
+        self._rationed.set_capacity(self.problem.capacity(point.counts))
+        self._rationed.set_supply(self._supply)
+        return 1 - self._rationed.served / self._demand, int(point.counts.sum()) * self.problem.unit / self._demand
+
+    def unfairness(self, point: Point) -> float:
+        """Of the point last evaluated. The fairest maximum flow gives each house the least ration, if it can."""
+        least = float(point.allocation.min()) if self._demand == self._wanted.sum() else 0.0
+        if least and self._rationed.unserved:
+            least = min(least, self._share(point.counts))
+        return 1 - least
+
+    def _share(self, counts: np.ndarray) -> float:
+        key = counts.tobytes()
+        if key not in self._shares:
+            if len(self._shares) >= _MOST_REMEMBERED:
+                self._shares.clear()
+            self._whole.set_capacity(self.problem.capacity(counts))
+            self._shares[key] = self._whole.least_share()
+        return self._shares[key]
