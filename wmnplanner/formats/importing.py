@@ -23,7 +23,7 @@ _PICTURE = Reader(
     title="Pictures",
     suffixes=IMAGE_SUFFIXES,
     read="wmnplanner.formats.tracing.reader:read_traced",
-    choices=("scale", "crop", "trace_walls"),
+    choices=("trace_walls", *_PAGE_CHOICES),
 )
 _BUILT_IN = (
     Reader(kind="dxf", title="Drawings", suffixes=(".dxf", ".dwg"), read=_DRAWING, choices=("units", *_PAGE_CHOICES)),
@@ -67,7 +67,7 @@ def import_file(path: str | Path, options: ImportOptions | None = None, feedback
     With no options at all, a picture's walls are traced.
     """
     source = Source(Path(path))
-    found = source.read(options or ImportOptions(trace_walls=True), feedback or Feedback())
+    found = source.read(options or source.usual_options, feedback or Feedback())
     with blaming(source.path):
         require_walls(found)
     return found
@@ -92,6 +92,16 @@ class Source:
             self.reader = reader_of(path)
         self.kind = self.reader.kind
         self._sketches: dict[int, Any] = {}
+        self._tracings: dict[Any, Any] = {}
+
+    @property
+    def usual_options(self) -> ImportOptions:
+        return ImportOptions(trace_walls="trace_walls" in self.reader.choices)
+
+    @property
+    def stands_alone(self) -> bool:
+        """Whether it reads the same whatever project it is added to."""
+        return self.reader in _BUILT_IN
 
     def read(self, options: ImportOptions, feedback: Feedback) -> Imported:
         """As `import_file`, but a drawing without walls comes back too, so that its layers can be offered."""
@@ -110,10 +120,10 @@ class Source:
         if self.reader is _PROJECT:
             return Imported(project=project_file.load_project(self.path))
         read = pkgutil.resolve_name(self.reader.read)
-        if self.reader.read != _DRAWING:
+        if not self.stands_alone:
             return read(self.path, options, feedback)
-        drawn = read(self.path, self.kind, options, feedback, self._sketches)
-        return drawn or pkgutil.resolve_name(_PICTURE.read)(self.path, options, feedback)
+        drawn = self.reader is not _PICTURE and read(self.path, self.kind, options, feedback, self._sketches)
+        return drawn or pkgutil.resolve_name(_PICTURE.read)(self.path, options, feedback, self._tracings)
 
 
 def kind_of(path: Path) -> str:

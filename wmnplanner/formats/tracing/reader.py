@@ -27,8 +27,11 @@ _LIKELIEST = {SOLID: BY_THICKNESS, DOUBLE: BY_THICKNESS, THIN: "drywall", DOORS:
 _WIDEST_M = 2000
 _MOST_INK = 0.4
 
+Tracings = dict[tuple[int, float | None, Bounds | None], tuple[float, Traced]]
+"""The metres for each pixel and the lines found, by page, scale and crop: choosing materials need not trace again."""
 
-def read_traced(path: Path, options: ImportOptions, feedback: Feedback) -> Imported:
+
+def read_traced(path: Path, options: ImportOptions, feedback: Feedback, done: Tracings) -> Imported:
     if options.units:
         raise InputError("a picture has no unit; give its scale in metres for each pixel")
     feedback.progress(0.05, "Reading the picture")
@@ -37,21 +40,27 @@ def read_traced(path: Path, options: ImportOptions, feedback: Feedback) -> Impor
     assert picture and found.unit_m
     found = replace(found, scale_is_sure=picture.scaled)
     if not options.trace_walls:
-        floor = found.project.floors[0].replace(picture=_cropped(picture, options.crop))
-        return replace(found, project=found.project.replace(floors=(floor,)))
+        return _bare(found, picture, options)
     if (width_m := max(picture.width_px, picture.height_px) * picture.m_per_px) > _WIDEST_M:
         raise InputError(f"at this scale the picture is {width_m:,.0f} m across, too much to show walls; check it")
 
-    image, m_per_px = open_image(found.project.images[picture.image]), picture.m_per_px
-    traced = None
-    if not picture.scaled:
-        feedback.progress(0.15, "Judging the scale")
-        m_per_px, traced = _judged_scale(image, m_per_px, check)
-    if traced is None or options.crop:
+    whole, key = (options.page, options.scale, None), (options.page, options.scale, options.crop)
+    if key not in done:
+        image, m_per_px = open_image(found.project.images[picture.image]), picture.m_per_px
+        if not picture.scaled:
+            feedback.progress(0.15, "Judging the scale")
+            done[whole] = done.get(whole) or _judged_scale(image, m_per_px, check)
+            m_per_px = done[whole][0]
         feedback.progress(0.5, "Tracing the walls")
-        traced = _trace(image, m_per_px, options.crop, check)
-    found = replace(found, unit_m=found.unit_m * m_per_px / picture.m_per_px)
+        done[key] = done.get(key) or (m_per_px, _trace(image, m_per_px, options.crop, check))
+    m_per_px, traced = done[key]
+    found = replace(found, unit_m=(found.unit_m or 1) * m_per_px / picture.m_per_px)
     return _with_walls(found, picture.replace(m_per_px=m_per_px), traced, options, check)
+
+
+def _bare(found: Imported, picture: Picture, options: ImportOptions) -> Imported:
+    floor = found.project.floors[0].replace(picture=_cropped(picture, options.crop))
+    return replace(found, project=found.project.replace(floors=(floor,)))
 
 
 def _trace(image: Image, m_per_px: float, crop: Bounds | None, check: Check) -> Traced:
@@ -102,8 +111,7 @@ def _with_walls(found: Imported, picture: Picture, traced: Traced, options: Impo
         for name, own in (groups or {SOLID: np.empty((0, 5))}).items()
     ]
     if not chosen:
-        floor = project.floors[0].replace(picture=_cropped(picture, options.crop))
-        return replace(found, project=project.replace(floors=(floor,)), layers=layers)
+        return replace(_bare(found, picture, options), layers=layers)
     pieces, source = join(np.vstack([groups[name] for name in chosen]), check)
     kinds = np.repeat(np.array(list(chosen.values()), object), [len(groups[name]) for name in chosen])[source]
     sheet = Sheet(pieces, settled(pieces, kinds), pieces[:, :4], np.empty((0, 2)), np.empty(0, object), [], Drawing())

@@ -1,12 +1,12 @@
-"""The choices beside the preview: page, size, crop, floors and layers."""
+"""The choices beside the preview: page, content, size, crop, floors and layers."""
 
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
-from wmnplanner.formats.imported import UNIT_NAMES, Imported, ImportOptions
+from wmnplanner.formats.imported import UNIT_NAMES, Imported, ImportOptions, Reader
 from wmnplanner.gui.forms.editors import Choice
 from wmnplanner.gui.importing.layer_list import LayerList
 from wmnplanner.gui.widgets import button, label, restyle, sentence
@@ -35,9 +35,9 @@ class Choices(QWidget):
     crop_asked = Signal()
     complained = Signal(str)
 
-    def __init__(self, kind: str, settings: Settings) -> None:
+    def __init__(self, reader: Reader, settings: Settings) -> None:
         super().__init__()
-        self._kind, self._settings = kind, settings
+        self._kind, self._offered, self._settings = reader.kind, reader.choices, settings
         self._layers: dict[str, str] | None = None
         self._typed_scale: float | None = None
         self._found_unit_m = self._unit_m = 1.0
@@ -54,6 +54,9 @@ class Choices(QWidget):
         self.measure = button("Measure", self.measure_asked.emit, icon="mdi6.ruler")
         self.measure.setToolTip("Click both ends of something in the preview, then type its true length")
         self.trace = QCheckBox("Find the walls in the picture")
+        self.trace.setChecked("trace_walls" in self._offered)
+        self.content = Choice({None: "As found"})
+        self.crs = QLineEdit(placeholderText="As found, or such as EPSG:32718")
         self.floors = Choice({None: "As found", True: "One for each plan", False: "Whole sheet as one floor"})
         self.crop = button("Crop", self.crop_asked.emit, icon="mdi6.crop")
         self.uncrop = button("Undo crop", lambda: self.set_crop(None), "link")
@@ -61,10 +64,12 @@ class Choices(QWidget):
 
         self._length_row, self._crop_row = _row(self.length, self.measure), _row(self.crop, self.uncrop)
         self._form = form = QFormLayout()
-        form.addRow("Page", self.page)
+        form.addRow("Table" if self._kind == "table" else "Page", self.page)
+        form.addRow("Import as", self.content)
+        form.addRow("Coordinates", self.crs)
         form.addRow("Size", self.size_shown)
         form.addRow(self.doubt)
-        form.addRow("Unit" if kind == "dxf" else "Scale", self.unit)
+        form.addRow("Unit" if "units" in self._offered else "Scale", self.unit)
         form.addRow(self.length_label, self._length_row)
         form.addRow("Floors", self.floors)
         form.addRow("Area", self._crop_row)
@@ -76,9 +81,11 @@ class Choices(QWidget):
         column.addStretch(1)
         self._show_rows(None)
 
-        self.page.valueChanged.connect(self._turn_page)
-        for signal in (self.unit.edited, self.floors.edited, self.trace.toggled):
-            signal.connect(lambda *_: self.changed.emit())
+        self.page.valueChanged.connect(self._start_afresh)
+        for signal in (self.unit.edited, self.floors.edited, self.content.edited):
+            signal.connect(self.changed)
+        self.trace.toggled.connect(self._start_afresh)
+        self.crs.editingFinished.connect(self._take_crs)
         self.layers.edited.connect(self._choose_layers)
         self.length.editingFinished.connect(self._take_length)
 
@@ -86,7 +93,7 @@ class Choices(QWidget):
         known: dict[object, str] = {}
         if self._kind == "pdf":
             known = {ratio * _POINT_M: f"1:{ratio}" for ratio in _RATIOS}
-        elif self._kind in ("dxf", "svg"):
+        elif "units" in self._offered:
             known = {unit: name.capitalize() for unit, name in UNIT_NAMES.items()}
         typed = {_TYPED: "From the length typed"} if self._typed_scale else {}
         return {_FOUND: self._found_text(), **typed, **known}
@@ -95,7 +102,7 @@ class Choices(QWidget):
         if self._kind == "pdf" and self._found_unit_m != 1:
             return f"As found: 1:{round(self._found_unit_m / _POINT_M, 1):g}"
         name = next((UNIT_NAMES[unit] for unit, metres in METRES_PER_UNIT.items() if metres == self._found_unit_m), "")
-        return f"As found: {name}" if name and self.size_shown.text() else "As found"
+        return f"As found: {name}" if name and self.size_shown.text() and self._kind != "table" else "As found"
 
     def options(self) -> ImportOptions:
         unit = self.unit.get()
@@ -110,6 +117,8 @@ class Choices(QWidget):
             layers=self._layers,
             crop=self._crop and _times(self._crop, unit_m),
             split_floors=self.floors.get(),
+            content=self.content.get(),
+            crs=self.crs.text().strip() or None,
         )
 
     def whole_sheet(self) -> ImportOptions:
@@ -124,28 +133,36 @@ class Choices(QWidget):
         self.page.setSuffix(f" of {found.pages}")
         width, height = size_of(found.project) or (0, 0)
         shown = f"{to_display(width, self._settings):,.1f} × {format_length(height, self._settings)}"
-        self.size_shown.setText(shown if width or height else "No walls")
+        self.size_shown.setText(shown if width or height else "Nothing drawn")
         self.unit.setItemText(0, self._found_text())
         self.length_label.setText("True width")
         self._offer_length(width)
         self.layers.present(found.layers, [material.id for material in found.project.materials])
+        if found.contents:
+            asked = self.content.get()
+            names = {content: content[:1].upper() + content[1:] for content in found.contents}
+            with QSignalBlocker(self.content):
+                self.content.offer({None: "As found" if asked else f"As found: {found.content}", **names})
+                self.content.put(asked)
         self._show_rows(found)
 
     def _show_rows(self, found: Imported | None) -> None:
         first = found.project.floors[0] if found else None
-        drawing = bool(first and first.drawing and self._kind in ("dxf", "pdf", "svg"))
-        picture = bool(first and first.picture and self._kind in ("picture", "pdf"))
+        offered, picture = self._offered, bool(first and first.picture)
+        scalable = bool(found and found.unit_m) and "scale" in offered
         guess = bool(found and first and (not found.scale_is_sure or (first.picture and not first.picture.scaled)))
         for row, shown in (
             (self.page, bool(found and found.pages > 1)),
-            (self.size_shown, found is not None),
-            (self.doubt, guess and (drawing or picture)),
+            (self.content, self.content.count() > 1),
+            (self.crs, "crs" in offered),
+            (self.size_shown, bool(found and not found.merged and size_of(found.project))),
+            (self.doubt, guess and scalable),
             # With the wrong unit a drawing may fail altogether, so that choice is there from the start.
-            (self.unit, self._kind in ("dxf", "pdf", "svg")),
-            (self._length_row, drawing or picture),
-            (self.floors, drawing),
-            (self._crop_row, drawing),
-            (self.trace, picture),
+            (self.unit, "units" in offered or self._kind == "pdf"),
+            (self._length_row, scalable),
+            (self.floors, bool(found and found.layers) and "split_floors" in offered),
+            (self._crop_row, "crop" in offered and (found is not None or self._crop is not None)),
+            (self.trace, "trace_walls" in offered and (picture or self._kind == "picture")),
         ):
             self._form.setRowVisible(row, shown)
         self.uncrop.setVisible(self._crop is not None)
@@ -177,15 +194,22 @@ class Choices(QWidget):
         self.unit.offer(self._units())
         self.unit.put(_TYPED)
 
+    def _take_crs(self) -> None:
+        if self.crs.isModified():
+            self.crs.setModified(False)
+            self._start_afresh()
+
     def set_crop(self, box_m: Bounds | None) -> None:
         self._crop = box_m and _times(box_m, 1 / self._unit_m)
+        # A crop that holds nothing fails, and must still be undone.
+        self.uncrop.setVisible(self._crop is not None)
         self.changed.emit()
 
     def _choose_layers(self) -> None:
         self._layers = self.layers.chosen()
         self.changed.emit()
 
-    def _turn_page(self) -> None:
+    def _start_afresh(self) -> None:
         self._layers = self._crop = None
         self.changed.emit()
 

@@ -1,9 +1,10 @@
 """Preview a file as it would be imported, change the choices, and bring it in."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QProgressBar, QPushButton, QVBoxLayout
 
@@ -20,7 +21,6 @@ from wmnplanner.gui.importing.choices import Choices
 from wmnplanner.gui.tasks import Worker
 from wmnplanner.gui.widgets import label, sentence
 from wmnplanner.model import InputError, Point
-from wmnplanner.model.editing.floors import without_unused_images
 from wmnplanner.model.editing.shapes import Outline, line_outline
 
 _HIGHLIGHT = "#e6399b"
@@ -35,7 +35,8 @@ class ImportDialog(FormDialog):
         super().__init__(f"Import {path.name}", host.widget, "Import")
         self.setWindowModality(Qt.WindowModality.WindowModal)
         self._host, self._source, self._into = host, source, into
-        self._cropping = self._offered = False
+        self._cropping = self._chosen = False
+        self._base = host.document.committed
         self.found: Imported | None = None
         """What the present choices give; None while that is being worked out, or if it failed."""
 
@@ -44,7 +45,7 @@ class ImportDialog(FormDialog):
         self.preview.strip.band.hide()
         self.preview.strip.floor.setFixedWidth(170)
         self._highlight = self.preview.add_layer("Chosen layer", self._paint_chosen_layer)
-        self.choices = Choices(source.kind, host.document.project.settings)
+        self.choices = Choices(source.reader, host.document.project.settings)
         self.choices.setFixedWidth(370)
         self.report = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.report.setAccessibleName("What was found and skipped")
@@ -55,6 +56,7 @@ class ImportDialog(FormDialog):
         self.progress, self.step = QProgressBar(textVisible=False, maximum=100), label(role="muted")
         self.progress.setFixedWidth(120)
         self.import_button = next(b for b in self.buttons.buttons() if isinstance(b, QPushButton) and b.isDefault())
+        self._offer_destinations(None)
         self._lay_out()
 
         self._worker = Worker(self)
@@ -63,6 +65,7 @@ class ImportDialog(FormDialog):
         self._worker.failed.connect(self._fail)
         self.finished.connect(lambda _: self._worker.cancel())
         self.choices.changed.connect(self._refresh)
+        self.destination.edited.connect(self._redirect)
         self.choices.complained.connect(self.complaint.setText)
         self.choices.measure_asked.connect(self._measure)
         self.choices.crop_asked.connect(self._show_sheet)
@@ -92,7 +95,10 @@ class ImportDialog(FormDialog):
         self._start(self.choices.options())
 
     def _start(self, options: ImportOptions) -> None:
-        self.found, source = None, self._source
+        self.found, source, document = None, self._source, self._host.document
+        self._base = document.committed
+        if self.destination.get() != "new":
+            options = replace(options, into=self._base, floor=self._target_floor())
         self.complaint.clear()
         self.import_button.setEnabled(False)
         self._show_progress(0, f"Reading {source.path.name}")
@@ -121,12 +127,13 @@ class ImportDialog(FormDialog):
             self.preview.pick_points("Crop", hints, self._crop, figure="box")
             return
         self.choices.present(found)
-        self.report.setPlainText("\n".join([*found.notes, *(f"Skipped: {line}" for line in found.skipped)]))
+        self.report.setPlainText("\n".join(found.report))
         self._offer_destinations(found)
         try:
             require_walls(found)
         except InputError:
-            self.complaint.setText("No walls were found. Tick their layers, or import the drawing to trace over.")
+            hint = "Check the size" if found.project.floors[0].picture else "Tick their layers"
+            self.complaint.setText(f"No walls were found. {hint}, or import it as it is to draw over.")
         self.found = found
         self.import_button.setEnabled(True)
         self._highlight.update()
@@ -137,32 +144,46 @@ class ImportDialog(FormDialog):
         camera, floor_id, zoomed = viewport.camera, document.floor.id, viewport.fitted is None
         before, after = document.project.floors[0].drawing, found.project.floors[0].drawing
         document.open(found.project)
+        floor_id = self._host.document.floor.id if found.merged else floor_id
         if any(floor.id == floor_id for floor in found.project.floors):
             document.show_floor(floor_id)
         if zoomed and not self._cropping and before and after and before.unit_m == after.unit_m:
             viewport.look_at(camera.centre, camera.m_per_px)
 
-    def _offer_destinations(self, found: Imported) -> None:
-        floor, single = self._host.document.floor, len(found.project.floors) == 1
-        offered = {"new": "As a new project", "floors": "As a new floor" if single else "As new floors"}
-        if single:
+    def _offer_destinations(self, found: Imported | None) -> None:
+        floor, floors = self._host.document.floor, found.project.floors if found else ()
+        # Houses, readings and the like belong on a floor that is there already.
+        adds = "content" in self._source.reader.choices
+        single = len(floors) < 2 or bool(found and found.merged)
+        offered = {"new": "As a new project"}
+        if not adds:
+            offered["floors"] = "As a new floor" if single else "As new floors"
+        if single or adds:
             offered["onto"] = f"Onto floor “{floor.id}”"
-        if single and floor.walls and found.project.floors[0].walls:
+        if single and not adds and floor.walls and floors and floors[0].walls:
             offered["replace"] = f"In place of the walls of “{floor.id}”"
-        first = "new" if not self._into else "onto" if single and not floor.walls else "floors"
-        wanted = self.destination.get() if self._offered else first
-        self.destination.offer(offered)
-        self.destination.put(wanted if wanted in offered else "floors")
-        self._offered = True
+        first = "new" if not self._into else "onto" if adds or (single and not floor.walls) else "floors"
+        wanted = self.destination.get() if self._chosen else first
+        with QSignalBlocker(self.destination):
+            self.destination.offer(offered)
+            self.destination.put(wanted if wanted in offered else "floors")
+
+    def _redirect(self) -> None:
+        self._chosen = True
+        if not self._source.stands_alone:
+            self._refresh()
+
+    def _target_floor(self) -> str | None:
+        return self._host.document.floor.id if self.destination.get() in ("onto", "replace") else None
 
     def _paint_chosen_layer(self, screen: Screen) -> None:
-        names, drawing = (
-            {row.text(0) for row in self.choices.layers.selectedItems()},
-            self.preview.document.floor.drawing,
+        names, floor = {row.text(0) for row in self.choices.layers.selectedItems()}, self.preview.document.floor
+        offset = (
+            floor.drawing.offset if floor.drawing else (floor.picture.x, floor.picture.y) if floor.picture else (0, 0)
         )
-        for layer in self.found.layers if self.found and drawing else ():
-            if drawing and layer.name in names and layer.segments is not None:
-                screen.lines(layer.segments[:_MOST_HIGHLIGHTED] + drawing.offset * 2, _HIGHLIGHT, 2)
+        for layer in self.found.layers if self.found else ():
+            if layer.name in names and layer.segments is not None:
+                screen.lines(layer.segments[:_MOST_HIGHLIGHTED] + offset * 2, _HIGHLIGHT, 2)
 
     # Picking in the preview.
 
@@ -192,7 +213,7 @@ class ImportDialog(FormDialog):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Enter in a field applies that field, and must not also import what has not been seen yet.
-        typing = self.choices.length.hasFocus() or self.choices.page.hasFocus()
+        typing = any(field.hasFocus() for field in (self.choices.length, self.choices.page, self.choices.crs))
         if not (typing and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)):
             super().keyPressEvent(event)
 
@@ -201,19 +222,18 @@ class ImportDialog(FormDialog):
     def accept(self) -> None:
         if self.found is None:
             return
-        if self.destination.get() != "new":
+        if self.found.merged and self._host.document.committed is not self._base:
+            self._refresh()  # A run has finished meanwhile, and its plans must not be lost.
+        elif self.destination.get() != "new":
             super().accept()
         elif self._host.open_project(self.found.project, self.found.notes):
             self.done(self.DialogCode.Accepted)
 
     def commit(self) -> None:
         assert self.found is not None
-        document, way, incoming = self._host.document, self.destination.get(), self.found.project
-        project, floor_id = document.committed, document.floor.id
-        if way == "floors":
-            merged = merging.add_floors(project, incoming)
-            floor_id = merged.floors[len(project.floors)].id
-        else:
-            merged = merging.add_to_floor(project, incoming, floor_id, replace_walls=way == "replace")
-        document.edit(f"Import {self._source.path.name}", without_unused_images(merged), floor_id=floor_id)
-        self._host.notify(f"Imported {self._source.path.name}.")
+        document, name, onto = self._host.document, self._source.path.name, self._target_floor()
+        project = document.committed
+        merged = merging.merged(self.found, project, onto, replace_walls=self.destination.get() == "replace")
+        added = merged.floors[len(project.floors) :]
+        document.edit(f"Import {name}", merged, floor_id=added[0].id if added else onto)
+        self._host.notify(f"Imported {name}.")
