@@ -19,6 +19,8 @@ _MARKS = (
 )
 _SIGNS = "€£°±²³µ·×÷§©®™ºª«»„“”‘’–—…•№¿¡\xa0"
 _FOREIGN_WORD = re.compile(rb"(?<![@-~])[@-~]*+[\x80-\xff][@-~\x80-\xff]*+")
+_OUT_OF_PLACE = re.compile(r"[£°±²³·×÷§©®«»•№¡](?=[^\W\d_]{2}|[^\W\d_A-Z])|(?<=\w)¿|[œŒ](?![iu])")
+"""Signs that stand where a letter of another code page is likelier."""
 _SAMPLE_WORDS = 400
 _PLAUSIBLE = 0.6
 
@@ -59,8 +61,8 @@ def _is_latin(letter: str) -> bool:
 def _alphabetic(letters: str, word: str, *, latin: bool = True) -> float:
     """How much a word looks like one of a language that has these letters beside, or in place of, a to z."""
     foreign = [letter for letter in word if not letter.isascii()]
-    inner_signs = re.findall(r"(?<=[^\W\d_²³])[£°±²³·×÷§©®ºª«»•№¿¡](?=[^\W\d_])|^[£³¿][a-z]", word)
-    share = (sum(letter.lower() in letters or letter in _SIGNS for letter in foreign) - len(inner_signs)) / len(foreign)
+    fitting = sum(letter.lower() in letters or letter in _SIGNS for letter in foreign)
+    share = (fitting - len(_OUT_OF_PLACE.findall(word))) / len(foreign)
     if any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word)):
         share /= 2
     if all(letter in _SIGNS for letter in foreign):
@@ -82,12 +84,13 @@ def _ideographic(encoding: str, common: range, word: str) -> float:
 
 _LANGUAGES: tuple[tuple[str, Callable[[str], float]], ...] = (
     *(("cp1252", partial(_alphabetic, letters)) for letters in (
-        "äöüßé", "àâçéèêëîïôùûœ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "àçèéíïòóúü", "åäöé", "åæøé", "áðéíóúýþæö",
+        "äöüßé", "àâçéèêëîïôùûœ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "àçèéíïòóúü", "åäöé", "åæøé",
     )),
     *(("cp1250", partial(_alphabetic, letters)) for letters in (
         "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž",
     )),
     ("cp1254", partial(_alphabetic, "çğıi̇öşüâ")),
+    ("cp1252", partial(_alphabetic, "áðéíóúýþæö")),
     ("cp1251", partial(_alphabetic, "абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґўјљњћђџ", latin=False)),
     ("cp949", partial(_ideographic, "euc_kr", range(0xB0, 0xC9))),
     ("gb18030", partial(_ideographic, "gb2312", range(0xA1, 0xD8))),
@@ -104,13 +107,14 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
         words[found[0][:200]] = None
         if len(words) >= _SAMPLE_WORDS:
             break
-    scores: dict[str, float] = {}
-    for encoding, judge in _LANGUAGES:
-        decoded = [word.decode(encoding, "replace") for word in words]
-        scores[encoding] = max(scores.get(encoding, 0), sum(map(judge, decoded)) / max(len(decoded), 1))
+    scores = [
+        (sum(judge(word.decode(encoding, "replace")) for word in words) / max(len(words), 1), encoding)
+        for encoding, judge in _LANGUAGES
+    ]
     own = {"cp936": "gb18030"}.get(locale.getencoding(), locale.getencoding())
-    ranked = sorted(scores, key=lambda name: (-scores[name], name != own))
-    for encoding in [name for name in ranked if scores[name] >= _PLAUSIBLE]:
+    scores.sort(key=lambda entry: (-entry[0], entry[1] != own))
+    ranked = list(dict.fromkeys(encoding for _, encoding in scores))
+    for encoding in dict.fromkeys(encoding for score, encoding in scores if score >= _PLAUSIBLE):
         try:
             return data.decode(encoding), encoding
         except UnicodeDecodeError:

@@ -11,10 +11,10 @@ ORDER = 60
 
 def install(host: Host) -> None:
     def import_table() -> None:
-        from wmnplanner.formats.importing import kinds
+        from wmnplanner.formats.importing import KINDS
         from wmnplanner.gui.importing.dialog import ImportDialog
 
-        filters = f"Tables (*{' *'.join(kinds()['Tables'])});;All files (*)"
+        filters = f"Tables (*{' *'.join(KINDS['Tables'])});;All files (*)"
         if path := host.ask_open_path("Import readings or installed devices", filters):
             host.show_panel(panel)
             ImportDialog(host, path, into=True).show()
