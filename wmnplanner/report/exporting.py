@@ -15,9 +15,11 @@ from wmnplanner.formats.exports.features import plan_features
 from wmnplanner.formats.exports.table import printable
 from wmnplanner.formats.exports.tables import TABLES, every_table
 from wmnplanner.formats.files import blaming, writing
+from wmnplanner.formats.interchange.openintent_writer import write_openintent
 from wmnplanner.formats.project_file import save_project
 from wmnplanner.model import Floor, InputError, Plan, Project, free_name
 from wmnplanner.report.figures.equipment import devices_on
+from wmnplanner.report.figures.maps import is_by_signal
 from wmnplanner.report.figures.view import floor_extent
 from wmnplanner.report.formats import FORMATS, format_of
 from wmnplanner.report.options import ExportOptions, MapKind, ReportOptions
@@ -104,7 +106,7 @@ def _kml(job: _Job) -> bytes:
 
 
 def _usual_map(assessment: Assessment, floor: Floor) -> MapKind:
-    return "plan" if assessment.mesh or assessment.heatmap(floor.id) is None else "signal"
+    return "signal" if is_by_signal(assessment) and assessment.heatmap(floor.id) else "plan"
 
 
 def _svg(job: _Job) -> bytes:
@@ -134,9 +136,7 @@ def _project(job: _Job) -> bytes:
 
 
 def _openintent(job: _Job) -> bytes:
-    from wmnplanner.formats.interchange.openintent_writer import write_openintent
-
-    plan = job.plan or (job.project.plan() if job.project.plans else Plan())
+    plan = job.plan or job.project.plan()
     return _through_file(job, lambda path: write_openintent(job.project, plan, path))
 
 

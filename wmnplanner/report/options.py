@@ -50,5 +50,5 @@ class ExportOptions(Value):
 
     table: TableName | None = Field(None, description="Left out: the devices.")
     floor: str | None = Field(None, description="Left out: all, or for a picture the first with a device.")
-    map: MapKind | None = Field(None, description="Left out: the signal, or for a mesh the plan.")
+    map: MapKind | None = Field(None, description="Left out: the signal, if the plan is judged by it, else the plan.")
     band: Band | None = Field(None, description="Left out: the project's.")

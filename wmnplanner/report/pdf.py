@@ -56,9 +56,10 @@ def render_report(
     document = _title_matter(report)
     for section, (write, weight) in _WRITERS.items():
         if section not in report.options.without:
-            report.weight = weight * share
+            begun, report.weight = report.done, weight * share
             report.step(SECTIONS[section])
             write(report)
+            report.done = max(report.done, begun + report.weight)
     report.step("Typesetting")
     headings = [b for part in report.parts for b in part["blocks"] if b["kind"] == "heading" and b["listed"]]
     crowded = len(headings) > _MOST_ENTRIES_ON_COVER

@@ -115,7 +115,7 @@ def _write(project_file: Path, output: Path, plan: str | None, options: ExportOp
 
     check_writable(output)
     with blaming(output):
-        needs_plan = format_of(output) not in ("project", "openintent")
+        needs_plan = format_of(output) != "project"
     project = load_project(project_file)
     with blaming(project_file):
         chosen = project.plan(plan) if needs_plan or plan else None

@@ -32,9 +32,6 @@ def inert(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
-_inert = inert
-
-
 def _plain(cell: Quantity, settings: Settings) -> str:
     decimals = 3 if cell.column.kind == "share" else cell.column.decimals
     return f"{cell.column.number(cell.value, settings):z.{decimals}f}"

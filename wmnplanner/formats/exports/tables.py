@@ -27,6 +27,14 @@ def is_indoor(assessment: Assessment) -> bool:
     return assessment.mesh is None or any(result.model.role == "access-point" for result in assessment.devices)
 
 
+def is_by_range(assessment: Assessment) -> bool:
+    """Whether the models' ranges alone decide what is covered, so that a map of signal would mislead."""
+    zones = (result.zone for result in assessment.zones)
+    if any((zone.min_signal_dbm, zone.min_snr_db, zone.min_secondary_dbm) != (None,) * 3 for zone in zones):
+        return False
+    return bool(assessment.devices) and all(result.model.range_m is not None for result in assessment.devices)
+
+
 def verdict(assessment: Assessment) -> tuple[str, str]:
     """A few words, and "good", "bad" or "muted"."""
     if assessment.failures:
@@ -74,6 +82,7 @@ def summary_table(assessment: Assessment) -> Table:
 
 
 def zone_table(assessment: Assessment) -> Table:
+    by_range = is_by_range(assessment)
     columns = [
         Column("Zone"),
         Column("Floor"),
@@ -89,7 +98,8 @@ def zone_table(assessment: Assessment) -> Table:
     rows: list[list[Cell]] = [
         [
             *(result.zone.id, result.floor, result.band, result.area_m2, result.zone.users or None),
-            *(result.coverage, result.secondary_coverage, result.median_dbm, result.weakest_dbm),
+            *(result.coverage, result.secondary_coverage),
+            *((None, None) if by_range else (result.median_dbm, result.weakest_dbm)),
             (PASS if result.met else FAIL) if result.checks else "Not judged",
         ]
         for result in assessment.zones

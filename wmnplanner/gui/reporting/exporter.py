@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 from PySide6.QtCore import Qt
@@ -45,8 +46,7 @@ class Exporter:
 
     def ask(self, formats: Sequence[str]) -> None:
         """`formats` are keys of `FORMATS` that take the same choices."""
-        document = self._host.document
-        project, plan = (document.committed, document.plan) if "openintent" in formats else self.subject()
+        project, plan = self.subject()
         if "kml" in formats and project.georeference is None:
             raise InputError("KML needs latitude and longitude, and this project is not from a map")
 
@@ -95,7 +95,7 @@ class ChoicesDialog(FormDialog):
         document = host.document
         floors: dict[str | None, str] = {floor.id: floor.id for floor in document.project.floors}
         mesh = document.assessment is not None and document.assessment.mesh is not None
-        offers: dict[str, tuple[dict, str | None]] = {
+        offers: dict[str, tuple[dict[Any, str], str | None]] = {
             "table": (TABLE_TITLES, "devices"),
             "floor": (floors if "map" in choices else {None: "All floors"} | floors, document.floor.id),
             "map": (

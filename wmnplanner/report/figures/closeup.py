@@ -24,7 +24,9 @@ _INDOOR_REACH_M, _OUTDOOR_REACH_M = 3.0, 45.0
 def closeup(assessment: Assessment, result: DeviceResult, fixings: Sequence[Fixing], extent: Bounds) -> Sketch:
     project, device = assessment.project, result.device
     floor, settings = project.floor(device.floor), project.settings
-    reach_m = _OUTDOOR_REACH_M if floor.houses and not fixings else _INDOOR_REACH_M
+    # Without walls, the landmarks are houses, clients and other devices, which stand further apart.
+    open_reach_m = _OUTDOOR_REACH_M if floor.houses else max(extent[2] - extent[0], extent[3] - extent[1]) / 7
+    reach_m = _INDOOR_REACH_M if fixings else max(open_reach_m, _INDOOR_REACH_M)
     around = np.add((device.x, device.y), [(-reach_m, -reach_m), (reach_m, reach_m)])
     points = np.vstack([around, *(fixing.foot for fixing in fixings)])
     low, high = points.min(0), points.max(0)
@@ -42,6 +44,7 @@ def closeup(assessment: Assessment, result: DeviceResult, fixings: Sequence[Fixi
         if assessment.mesh:
             draw_mesh(sketch, view, labels, assessment.mesh, floor)
         equipment.draw_cables(sketch, view, assessment, floor, only=device.id)
+        equipment.draw_clients(sketch, view, floor)
         equipment.draw_backbones(sketch, view, labels, assessment, floor)
         for fixing in fixings:
             ends = view.paper([(device.x, device.y), fixing.foot])

@@ -10,10 +10,10 @@ from wmnplanner.model import Floor, Point
 from wmnplanner.model.geometry import positions
 from wmnplanner.report.figures.labels import Label, Labels
 from wmnplanner.report.figures.legend import Legend, stroke
-from wmnplanner.report.figures.sketch import ACCENT, BAD, INK, MUTED, PAPER, Sketch
+from wmnplanner.report.figures.sketch import ACCENT, BAD, INK, MUTED, PAPER, Sketch, Style
 from wmnplanner.report.figures.view import View
 
-CABLE, _PROPOSED = "#2f7de1", "#b4560f"
+CABLE, _PROPOSED, _RANGE = "#2f7de1", "#b4560f", "#a9bfe6"
 DEVICE_MM = 1.7
 
 
@@ -85,6 +85,21 @@ def _risers(assessment: Assessment, floor: Floor) -> list[Point]:
     return sorted({(riser.x, riser.y) for riser in every}) if len(floors) > 1 else []
 
 
+def draw_ranges(sketch: Sketch, view: View, results: list[DeviceResult]) -> None:
+    """How far each device reaches where no wall is in the way."""
+    style: dict[str, Style] = {"fill_opacity": 0.09, "stroke": _RANGE, "stroke_width": 0.2}
+    for result in results:
+        (x, y), reach = view.at(result.device.x, result.device.y), (result.model.range_m or 0) * view.mm_per_m
+        if result.model.footprint == "square":
+            sketch.box((x - reach, y - reach, x + reach, y + reach), ACCENT, **style)
+        else:
+            sketch.dot(x, y, reach, ACCENT, **style)
+
+
+def range_symbol(sketch: Sketch, x: float, y: float) -> None:
+    sketch.dot(x, y, 1.6, ACCENT, fill_opacity=0.09, stroke=_RANGE, stroke_width=0.2)
+
+
 def draw_clients(sketch: Sketch, view: View, floor: Floor) -> None:
     points = positions(floor.clients)
     for x, y in view.paper(points[view.holding(points)]).tolist():
@@ -140,5 +155,8 @@ def explain_wiring(legend: Legend, assessment: Assessment, floor: Floor) -> None
         legend.entries["Cable"] = stroke(CABLE, 0.4)
     if True in too_long:
         legend.entries["Cable that is too long"] = stroke(BAD, 0.4)
+
+
+def explain_clients(legend: Legend, floor: Floor) -> None:
     if floor.clients:
         legend.entries["Client"] = _client_symbol

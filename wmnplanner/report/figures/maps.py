@@ -7,6 +7,7 @@ from functools import cached_property
 from wmnplanner.assessment import Assessment
 from wmnplanner.assessment.heatmaps import Heatmap
 from wmnplanner.assessment.results import DeviceResult
+from wmnplanner.formats.exports.tables import is_by_range, is_indoor
 from wmnplanner.model import Floor
 from wmnplanner.model.geometry import positions
 from wmnplanner.model.grid import Bounds
@@ -38,6 +39,10 @@ class FloorMap:
         label = "Serving device and channel" if self.heatmap.kind == "server" else self.heatmap.scale.label
         return f"{label}, {self.heatmap.band} GHz"
 
+    @property
+    def _shows_ranges(self) -> bool:
+        return self.assessment.mesh is None and is_by_range(self.assessment)
+
     @cached_property
     def legend(self) -> Legend:
         project = self.assessment.project
@@ -45,11 +50,14 @@ class FloorMap:
         if self.heatmap:
             explain_heat(legend, self.heatmap)
         equipment.explain_devices(legend, equipment.devices_on(self.assessment, self.floor))
+        equipment.explain_clients(legend, self.floor)
         if self.heatmap:
             ground.explain_areas(legend, self.floor)
         else:
             if self.assessment.mesh:
                 explain_mesh(legend, self.assessment.mesh, self.floor, by_hops=self.by_hops)
+            if self._shows_ranges:
+                legend.entries["Range in the open"] = equipment.range_symbol
             equipment.explain_wiring(legend, self.assessment, self.floor)
             ground.explain_ground(legend, project, self.floor)
         return legend
@@ -88,6 +96,7 @@ class FloorMap:
             else:
                 ground.draw_drawing(sketch, view, floor)
                 ground.draw_trays(sketch, view, floor)
+                equipment.draw_ranges(sketch, view, devices if self._shows_ranges else [])
             ground.draw_areas(sketch, view, floor)
             ground.draw_walls(sketch, view, project, floor, coloured=not self.heatmap)
             if not self.heatmap:
@@ -96,8 +105,8 @@ class FloorMap:
                 if assessment.mesh:
                     draw_mesh(sketch, view, labels, assessment.mesh, floor, by_hops=self.by_hops)
                 equipment.draw_cables(sketch, view, assessment, floor)
-                equipment.draw_clients(sketch, view, floor)
                 equipment.draw_backbones(sketch, view, labels, assessment, floor)
+            equipment.draw_clients(sketch, view, floor)
             plain = small and self.heatmap and self.heatmap.kind != "server"
             naming = labels if room_mm2 >= 120 and not plain else None
             equipment.draw_devices(sketch, view, naming, devices, radius=radius, detail=self._detail)
@@ -115,8 +124,16 @@ class FloorMap:
         return ""
 
 
+def is_by_signal(assessment: Assessment) -> bool:
+    """Whether heatmaps show what the plan is judged by."""
+    return is_indoor(assessment) and not is_by_range(assessment)
+
+
 def main_map(assessment: Assessment) -> tuple[FloorMap, Bounds] | None:
-    """The one map that says most about a plan, and its extent: the signal on the busiest floor, or the mesh."""
+    """The one map that says most about a plan, and its extent: the signal on the busiest floor, or its plan."""
     floor = max(assessment.project.floors, key=lambda f: (len(equipment.devices_on(assessment, f)), len(f.houses)))
     extent = floor_extent(assessment, floor)
-    return extent and (FloorMap(assessment, floor, None if assessment.mesh else assessment.heatmap(floor.id)), extent)
+    return extent and (
+        FloorMap(assessment, floor, assessment.heatmap(floor.id) if is_by_signal(assessment) else None),
+        extent,
+    )

@@ -11,7 +11,7 @@ from wmnplanner.model.geometry import positions
 from wmnplanner.model.grid import Bounds
 from wmnplanner.report.composer import Block, Composer, beside, heading, together
 from wmnplanner.report.figures.equipment import devices_on
-from wmnplanner.report.figures.maps import FloorMap
+from wmnplanner.report.figures.maps import FloorMap, is_by_signal
 from wmnplanner.report.figures.view import View, floor_extent, ratio_to_fit, tiles
 from wmnplanner.report.fonts import text_width
 
@@ -50,7 +50,7 @@ def _heatmaps(assessment: Assessment, floor: Floor, kinds: tuple[HeatmapKind, ..
     judged = list(dict.fromkeys(zone.band or main for zone in floor.zones)) or [main]
     wanted: list[tuple[HeatmapKind, Band]] = [(kind, band) for kind in kinds or () for band in judged]
     if kinds is None:
-        if not any(result.model.role == "access-point" for result in assessment.devices):
+        if not is_by_signal(assessment):
             return []
         several = len(assessment.devices) > 1
         extra: list[HeatmapKind] = ["server", "sinr"] if several else []

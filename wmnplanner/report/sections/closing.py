@@ -2,7 +2,7 @@
 
 from wmnplanner.assessment.wording import counted
 from wmnplanner.formats.exports.table import Cell, Column, Table
-from wmnplanner.formats.exports.tables import is_indoor, verdict
+from wmnplanner.formats.exports.tables import is_by_range, is_indoor, verdict
 from wmnplanner.model.units import format_money
 from wmnplanner.report.composer import Composer, heading, paragraph, together
 from wmnplanner.report.sections.mesh import add_readings
@@ -31,9 +31,11 @@ def add_checklist(report: Composer) -> None:
     if is_indoor(assessment):
         items += [
             "Channels, widths and power are set as in the device schedule.",
-            "Each zone was walked with a typical client, doors closed, along its edges and into its corners.",
+            "Each zone was walked with a typical client, doors closed, along its edges and into its corners."
+            if assessment.zones
+            else "A typical client connects at each place that needs service.",
             "Neighbours' networks were scanned, and none is strong on a planned channel.",
-            "A speed test was made in each zone, at a busy time if possible.",
+            "A speed test was made near each device, at a busy time if possible.",
             *["A call stays up while walking from one device to the next."] * (len(assessment.devices) > 1),
         ]
     items.append("Whatever differs from the plan is marked on the maps, and the readings are kept.")
@@ -42,8 +44,10 @@ def add_checklist(report: Composer) -> None:
     if assessment.zones and is_indoor(assessment):
         columns = [Column("Zone"), Column("Floor"), Column("Needs", "number", 0, "dBm")]
         columns += [Column("Predicted median", "number", 0, "dBm"), Column("Predicted weakest", "number", 0, "dBm")]
+        by_range = is_by_range(assessment)
         rows: list[list[Cell]] = [
-            [result.zone.id, result.floor, result.zone.min_signal_dbm, result.median_dbm, result.weakest_dbm]
+            [result.zone.id, result.floor, result.zone.min_signal_dbm]
+            + ([None, None] if by_range else [result.median_dbm, result.weakest_dbm])
             for result in assessment.zones
         ]
         blanks = ["Measured median", "Measured weakest", "Speed (Mb/s)"]

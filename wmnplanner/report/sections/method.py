@@ -6,7 +6,7 @@ import numpy as np
 
 from wmnplanner.assessment.wording import counted
 from wmnplanner.formats.exports.table import Cell, Column, Table
-from wmnplanner.formats.exports.tables import is_indoor
+from wmnplanner.formats.exports.tables import is_by_range, is_indoor
 from wmnplanner.model import BANDS, Origin, Settings
 from wmnplanner.model.geometry import wall_segments
 from wmnplanner.model.units import format_length, format_money, format_objective, from_display
@@ -37,7 +37,9 @@ def add_assumptions(report: Composer) -> None:
     report.add(heading("Assumptions and method"))
     if report.assessment.mesh:
         add_link_model(report, report.assessment.mesh)
-    if is_indoor(report.assessment):
+    if is_indoor(report.assessment) and is_by_range(report.assessment):
+        _add_range_model(report)
+    elif is_indoor(report.assessment):
         _add_propagation(report)
         _add_materials(report)
     _add_models(report)
@@ -77,6 +79,17 @@ def _add_propagation(report: Composer) -> None:
             ]
         ),
     )
+
+
+def _add_range_model(report: Composer) -> None:
+    used = {wall.material for floor in report.project.floors for wall in floor.walls}
+    walls = ", ".join(f"{each.id} {each.range_factor:.0%}" for each in report.project.materials if each.id in used)
+    pairs = [
+        ("Reach", "A place is covered if it is within a device's range. Signal strength is not judged."),
+        ("Walls", f"Each wall on the straight path leaves a share of the range: {walls}" * bool(walls)),
+        ("Calibration", "None. Ranges are those of the catalogue, so confirm them with a survey."),
+    ]
+    report.add(heading("Range model", 2, listed=False), facts(pairs))
 
 
 def _add_materials(report: Composer) -> None:

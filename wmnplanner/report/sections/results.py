@@ -30,11 +30,11 @@ def add_results(report: Composer) -> None:
     elif assessment.clients_covered is None:
         report.add(paragraph("The project sets no requirements, so the plan is described but not judged."))
     if assessment.zones:
-        report.add(
-            heading("Predicted signal in each zone", 2, listed=False), report.table(zone_table(assessment), "Zone")
-        )
+        report.add(heading("What each zone gets", 2, listed=False), report.table(zone_table(assessment), "Zone"))
     if assessment.clients_covered is not None:
-        report.add(paragraph(f"{format_share(assessment.clients_covered)} of the marked clients are covered."))
+        clients, share = sum(len(floor.clients) for floor in report.project.floors), assessment.clients_covered
+        text = f"Every client marked on the maps must be covered. Covered: {round(share * clients):,} of {clients:,}"
+        report.add(heading("Clients", 2, listed=False), paragraph(f"{text} ({format_share(share)})."))
     if assessment.zones and len(assessment.devices) > 1 and assessment.outages:
         _add_outages(report)
 

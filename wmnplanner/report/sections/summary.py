@@ -163,9 +163,10 @@ def _trade_off(report: Composer) -> list[Block]:
         for plan in near
     ]
     chart = front_chart(plans, marked, chosen, objectives[:2], report.settings, (report.room()[0] / 2 - 4, 66))
+    priced = any(objective.unit == "money" for objective in objectives)
     note = f"Each dot is one of the {len(plans)} plans that the solver found. These are its own figures."
     table = report.table(Table("", columns, rows), "Plan", half=True, strong=place - first)
     return [
-        heading("What more or less would buy", 3),
+        heading("What more or less would buy" if priced else "This plan among the others found", 3),
         beside([report.figure(chart, "The plans that the solver found")], [table, paragraph(note, quiet=True), *bound]),
     ]
