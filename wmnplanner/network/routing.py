@@ -66,6 +66,8 @@ class Router:
         self._nodes = self._lattices[-1].first_node + 2 * self._lattices[-1].size
         self._keys = self._ends[:, 0] * self._nodes + self._ends[:, 1]
         self._tree = lru_cache(max(8, int(3e6 / self._nodes)))(self._grow_tree)
+        # While one device is dragged, the others keep their routes.
+        self._legs = lru_cache(2048)(self._walk)
 
     def tie(self, floor: int, xy: np.ndarray) -> Points:
         return Points(floor, xy, *self._lattices[floor].stubs(xy))
@@ -101,10 +103,12 @@ class Router:
     def legs(self, points: Points, routes: Routes, index: int, backbone: Place) -> tuple[Leg, ...]:
         """The corners of one route, floor by floor."""
         x, y = points.xy[index].tolist()
-        path: list[Place] = [(points.floor, x, y)]
-        node, floor = int(routes.entry[index]), points.floor
+        return self._legs((points.floor, x, y), int(routes.entry[index]), bool(routes.hurried[index]), backbone)
+
+    def _walk(self, start: Place, node: int, hurried: bool, backbone: Place) -> tuple[Leg, ...]:
+        path, (floor, _, y) = [start], start
         if node >= 0:
-            parents, lattice = self._tree(backbone, bool(routes.hurried[index])).parents, self._lattices[floor]
+            parents, lattice = self._tree(backbone, hurried).parents, self._lattices[floor]
             path.append((floor, lattice.position(node)[0], y))
             while node != self._nodes:
                 while not 0 <= node - lattice.first_node < 2 * lattice.size:
