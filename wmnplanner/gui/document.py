@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from wmnplanner.assessment import Assessment, assess
 from wmnplanner.assessment.heatmaps import Heatmap, HeatmapKind
@@ -120,6 +120,9 @@ class Document(QObject):
         self._assessor.succeeded.connect(self._take_assessment)
         self._assessor.failed.connect(self._drop_assessment)
         self._asked: _Question | None = None
+        # After the edit is painted: the two would otherwise take turns with the interpreter, and the user waits.
+        self._assess_soon = QTimer(self, singleShot=True, interval=0)
+        self._assess_soon.timeout.connect(self._assess)
         self._announce()
 
     @property
@@ -244,8 +247,11 @@ class Document(QObject):
     def _valid(self, selection: Mapping[str, Iterable[int]]) -> Selection:
         page, valid = self.page, {}
         for layer, indices in selection.items():
-            if present := set(indices).intersection(page.indices(layer)):
-                valid[layer] = tuple(sorted(present))
+            known = page.indices(layer)
+            if present := sorted(
+                filter((known if isinstance(known, range) else set(known)).__contains__, set(map(int, indices)))
+            ):
+                valid[layer] = tuple(present)
         return valid
 
     def choose_map(self, kind: HeatmapKind, band: Band | None) -> None:
@@ -294,7 +300,10 @@ class Document(QObject):
         self._selection = self._valid(self._surviving() if selection is None else selection)
         if not self._draft:
             self._selected_on = self.page
-        self._assess()
+        if self._draft:
+            self._assess()
+        else:
+            self._assess_soon.start()
         self.changed.emit()
         if self._selection != before:
             self.selection_changed.emit()

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QLinearGradient, QPainter, QPen,
 
 from wmnplanner.gui.canvas.floor_painting import round_step
 from wmnplanner.gui.canvas.screen import Screen, faded
-from wmnplanner.gui.canvas.symbols import blank, small_font
+from wmnplanner.gui.canvas.symbols import blank, small_font, tag
 from wmnplanner.gui.document import Document
 from wmnplanner.gui.theme import Colours
 from wmnplanner.model import Settings
@@ -40,7 +40,9 @@ def summary(document: Document) -> list[tuple[str, str]]:
         parts.append(("Click another to see it fail", "muted"))
     elif assessment and assessment.plan.devices:
         verdict = "good" if assessment.meets_requirements else "warn"
-        if assessment.coverage is not None and assessment.mesh is None:
+        if assessment.mesh:
+            parts.append((f"{format_share(assessment.mesh.served_share)} of demand served", verdict))
+        elif assessment.coverage is not None:
             parts.append((f"{format_share(assessment.coverage)} covered", verdict))
         elif assessment.clients_covered is not None:
             parts.append((f"{format_share(assessment.clients_covered)} of clients", verdict))
@@ -144,6 +146,13 @@ def paint_scale_bar(screen: Screen, settings: Settings) -> None:
     picture = _scale_picture(f"{length:,.10g} {settings.length_unit}", length_px, screen.colours, screen.ratio)
     top = camera.height_px - _MARGIN_PX - picture.deviceIndependentSize().toSize().height()
     screen.painter.drawPixmap(_MARGIN_PX, top, picture)
+
+
+def paint_credit(screen: Screen, credit: str) -> None:
+    if credit:
+        plate = tag(credit, screen.colours.muted, screen.colours.panel, screen.ratio)
+        size, camera = plate.deviceIndependentSize().toSize(), screen.camera
+        screen.painter.drawPixmap((camera.width_px - size.width()) // 2, camera.height_px - size.height() - 2, plate)
 
 
 def paint_north(screen: Screen) -> None:

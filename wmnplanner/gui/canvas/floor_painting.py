@@ -82,6 +82,13 @@ def _materials_of(walls: tuple[Wall, ...]) -> tuple[list[str], np.ndarray]:
     return list(numbers), codes
 
 
+def wall_legend(page: Page) -> list[tuple[str, str]]:
+    """The materials in use with their colours, if there are several to tell apart."""
+    names = _materials_of(page.floor.walls)[0]
+    used = [material for material in page.project.materials if material.id in names] if len(names) > 1 else []
+    return [(material.id, symbols.legible(material.colour).name()) for material in used]
+
+
 def wall_width_px(thickness_m: float, camera: Camera) -> float:
     return min(max(thickness_m / camera.m_per_px, 1.6 + 3 * min(thickness_m, 0.3)), 14)
 

@@ -1,6 +1,7 @@
 """How a plan looks: its cables, closets and devices, and the marks on what is selected."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -12,7 +13,7 @@ from wmnplanner.gui.canvas.screen import CROWD, Screen, faded
 from wmnplanner.gui.document import Outage
 from wmnplanner.model import Band, Device, DeviceModel, Point
 from wmnplanner.model.editing.page import LINE_LAYERS, POLYGON_LAYERS, Page, Selection, selected_count
-from wmnplanner.model.editing.shapes import outline, paths, segments_of
+from wmnplanner.model.editing.shapes import outline, paths
 from wmnplanner.model.units import format_share
 
 DEVICE_PX = 22
@@ -33,7 +34,7 @@ def paint_cables(screen: Screen, page: Page, assessment: Assessment | None, sele
         own = routes.setdefault((cable.device in chosen, cable.too_long), [])
         own += [leg.points for leg in cable.legs if leg.floor == page.floor_id]
     for (picked, too_long), lines in sorted(routes.items()):
-        segments = np.unique(segments_of(lines).segments, axis=0)
+        segments = np.reshape(list({a + b for line in lines for a, b in pairwise(line)}), (-1, 4))
         colour = screen.colours.bad if too_long else "#d9c6ff" if screen.colours.dark else "#6a35c2"
         if picked:
             screen.lines(segments, screen.colours.panel, 4.5)

@@ -30,6 +30,7 @@ TITLES = {name: name.capitalize() for name in ICONS} | {
     "closets": "Proposed closets", "sites": "Candidate sites", "trays": "Cable trays", "readings": "Survey readings",
 }  # fmt: skip
 
+_TRACING_OPACITY = 0.4
 _cached_image = cached_by_identity(4)(image_of)
 
 
@@ -45,9 +46,11 @@ class Scene(QObject):
         self._document, self._layers = document, layers
         self.preview: Page | None = None
         """Shown in place of the document's page while a tool reshapes something."""
+        self.tracing = False
+        """Walls are being drawn, so the picture pales to tell them from its own lines."""
         self.pictures = Pictures(self)
         self._overlays: dict[str, tuple[Layer, list[Overlay]]] = {}
-        self._hidden_overlays: set[str] = set()
+        self._overlay_shown: dict[str, bool] = {}
         self._add_ground()
         self._add_floor()
         self._add_plan()
@@ -74,7 +77,10 @@ class Scene(QObject):
     def _add_ground(self) -> None:
         low = heights.BACKDROP
         self._add("grid", low, floor_painting.paint_grid, "Grid", "mdi6.grid", lambda p: [p.project.settings])
-        self._add("picture", low, self._paint_picture, "Picture", "mdi6.image-outline", lambda p: [p.floor.picture])
+        self._add(
+            "picture", low, self._paint_picture, "Picture", "mdi6.image-outline",
+            lambda p: [p.floor.picture, self.tracing and bool(p.floor.walls)],
+        )  # fmt: skip
         self._add("roads", low, floor_painting.paint_roads)
         self._add("heatmap", heights.HEATMAP, self._paint_heatmap, "Heatmap", "mdi6.gradient-horizontal").opacity = 0.6
 
@@ -93,9 +99,9 @@ class Scene(QObject):
             lambda p: [p.floor.houses],
         )  # fmt: skip
         self._add("trays", level, floor_painting.paint_trays)
-        self._add("walls", level, floor_painting.paint_walls, source=lambda p: [p.floor.walls, p.project.materials])
         self._add("areas", level, floor_painting.paint_areas)
         self._add("zones", level, floor_painting.paint_zones)
+        self._add("walls", level, floor_painting.paint_walls, source=lambda p: [p.floor.walls, p.project.materials])
         self._add("readings", heights.MARKERS, floor_painting.paint_readings)
         for key in ("houses", "sites", "clients", "notes"):
             self._add(key, heights.MARKERS, partial(floor_painting.paint_markers, layer=key))
@@ -118,7 +124,8 @@ class Scene(QObject):
 
     def _paint_picture(self, screen: Screen, page: Page) -> None:
         if picture := page.floor.picture:
-            self.pictures.paint(screen, picture, page.project.images[picture.image])
+            opacity = min(_TRACING_OPACITY / max(picture.opacity, 0.01), 1) if self.tracing and page.floor.walls else 1
+            self.pictures.paint(screen, picture, page.project.images[picture.image], opacity)
 
     def _paint_below(self, screen: Screen, page: Page) -> None:
         """A floor that has not been traced yet shows as its picture."""
@@ -147,17 +154,20 @@ class Scene(QObject):
             title = f"{scale.label}{', ' + scale.unit if scale.unit else ''} · {heatmap.band} GHz"
             ramps[:0] = [(title, scale.low, scale.high, heatmap.ramp)] if heatmap.ramp else []
             swatches[:0] = heatmap.swatches
+        if not ramps and not swatches and self._layers["walls"].visible:
+            swatches = floor_painting.wall_legend(self.page)
         project = self._document.project
         chrome.paint_summary(screen, self._document)
         chrome.paint_legend(screen, ramps, swatches)
         chrome.paint_scale_bar(screen, project.settings)
         if project.georeference:
             chrome.paint_north(screen)
+            chrome.paint_credit(screen, project.georeference.credit)
 
     def set_overlays(self, overlays: Sequence[Overlay]) -> None:
         """One layer for each label. Of several rasters only the first shows at first."""
         for title, (layer, _) in self._overlays.items():
-            (self._hidden_overlays.discard if layer.visible else self._hidden_overlays.add)(title)
+            self._overlay_shown[title] = layer.visible
             self._layers.remove(layer)
         self._overlays = {}
         for overlay in overlays:
@@ -171,7 +181,9 @@ class Scene(QObject):
             f"overlay:{overlay.label}", overlay.label, partial(self._paint_overlay, overlay.label),
             heights.OVER_MARKERS, icon="mdi6.auto-fix", source=lambda: [self.page.floor],
         )  # fmt: skip
-        layer.visible = overlay.label not in self._hidden_overlays
+        layer.visible = self._overlay_shown.get(
+            overlay.label, not (isinstance(overlay, LineOverlay) and overlay.hidden)
+        )
         if isinstance(overlay, RasterOverlay):
             layer.height = heights.HEATMAP
             layer.ramp = ", ".join(filter(None, (overlay.label, overlay.unit))), overlay.low, overlay.high, RAMP

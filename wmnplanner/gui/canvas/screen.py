@@ -189,7 +189,7 @@ class Screen:
         """A request that must not be missed, at the top of the view."""
         self.painter.setFont(symbols.small_font(bold=True))
         flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
-        box = self.painter.boundingRect(QRectF(30, 48, self.camera.width_px - 60, 80), flags, text)
+        box = self.painter.boundingRect(QRectF(130, 16, self.camera.width_px - 260, 120), flags, text)
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(faded(self.colours.fill, 0.94))
         self.painter.drawRoundedRect(box.adjusted(-12, -6, 12, 6), 6, 6)

@@ -36,15 +36,21 @@ class Strip(QWidget):
         holder.setLayout(self._options)
         holder.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.row.addWidget(holder, 1)
-        for choice, name, width_px in (
-            (self.floor, "Floor", 100),
-            (self.kind, "Heatmap", 132),
-            (self.band, "Band", 84),
+        self._indoor = QWidget()
+        self.heatmap_row = QHBoxLayout(self._indoor)
+        self.heatmap_row.setContentsMargins(0, 0, 0, 0)
+        self.heatmap_row.setSpacing(4)
+        for choice, name, row in (
+            (self.floor, "Floor", self.row),
+            (self.kind, "Heatmap", self.heatmap_row),
+            (self.band, "Band", self.heatmap_row),
         ):
             choice.setAccessibleName(name)
             choice.setToolTip(name)
-            choice.setFixedWidth(width_px)
-            self.row.addWidget(choice)
+            choice.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+            choice.setMaximumWidth(21 * self.fontMetrics().averageCharWidth())
+            row.addWidget(choice)
+        self.row.addWidget(self._indoor)
         self.floor.edited.connect(lambda: document.show_floor(self.floor.get()))
         self.kind.edited.connect(self._choose_map)
         self.band.edited.connect(self._choose_map)
@@ -76,6 +82,8 @@ class Strip(QWidget):
         floors = document.project.floors
         offer(self.floor, {floor.id: floor.id for floor in reversed(floors)}, document.floor.id)
         self.floor.setVisible(len(floors) > 1)
+        floor = document.floor
+        self._indoor.setVisible(not floor.houses or bool(floor.zones or floor.walls or floor.clients))
         band = document.map_band or document.project.settings.band
         for choice, value in ((self.kind, document.map_kind), (self.band, band)):
             blocked = choice.blockSignals(True)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication, QPainter
 from wmnplanner.gui import theme
 
 Shape = Literal["circle", "square", "diamond"]
-_LONGEST_TAG_PX = 240
+_LONGEST_TAG_PX = 300
 
 
 def blank(width_px: float, height_px: float, ratio: float) -> QPixmap:

@@ -94,8 +94,9 @@ class CanvasView(QWidget):
         viewport.moved.connect(self._lead)
         self._prober.described.connect(self.hovered)
         self.scene.pictures.failed.connect(self.refused)
-        for signal in (document.assessed, document.selection_changed, self.layers.changed, theme.events().changed):
+        for signal in (document.selection_changed, self.layers.changed, theme.events().changed):
             signal.connect(viewport.redraw)
+        document.assessed.connect(viewport.redraw_now)
         document.opened.connect(self._start_afresh)
         document.changed.connect(self._follow_document)
         self._take_up(self.tool)
@@ -112,7 +113,7 @@ class CanvasView(QWidget):
             action.setChecked(kind in self.snap_kinds)
         snapping = QToolButton(icon=theme.icon("mdi6.magnet"), toolTip="What to snap to", accessibleName="Snap to")
         snapping.clicked.connect(lambda: self.snap_menu.popup(snapping.mapToGlobal(snapping.rect().bottomLeft())))
-        self.strip.row.addWidget(tool_button(outage))
+        self.strip.heatmap_row.addWidget(tool_button(outage))
         self.strip.row.addWidget(snapping)
 
     # Where it looks.
@@ -193,7 +194,7 @@ class CanvasView(QWidget):
         self.viewport.setFocus()
 
     def _take_up(self, tool: Tool) -> None:
-        self.tool = tool
+        self.tool, self.scene.tracing = tool, tool.layer == "walls"
         if not self.strip.has_options(tool.title):
             self.strip.add_options(tool.title, tool.make_options())
         self.strip.show_options(tool.title)
@@ -244,8 +245,8 @@ class CanvasView(QWidget):
         self.layers.paint(screen, heights.CABLES, heights.DEVICES)
 
     def _paint_over(self, screen: Screen) -> None:
-        self.layers.paint(screen, heights.DEVICES, heights.DEVICES + 1000)
         paint_marks(screen, self.scene.page, self.document.selection, 1.0)
+        self.layers.paint(screen, heights.DEVICES, heights.DEVICES + 1000)
         self.scene.paint_chrome(screen)
         self.tool.paint(screen)
         screen.painter.fillRect(0, 0, self.width(), 1, QColor(screen.colours.border))

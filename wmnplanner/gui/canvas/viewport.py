@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QFocusEvent,
+    QHelpEvent,
     QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
@@ -28,7 +29,9 @@ if TYPE_CHECKING:
 DRAG_PX = 4
 ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _FINEST_M_PER_PX, _COARSEST_M_PER_PX = 1e-4, 2e4
-_FIT_MARGIN_PX = 30
+_FRAME_WAIT_MS = 30
+_FIT_MARGIN_PX = 42
+"""Room for the summary and the scale bar."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class Viewport(pg.GraphicsView):
     pointed = Signal(object)
     """The point under the pointer, or None when the pointer has left."""
     menu_asked = Signal(object, QPoint)
+    """With the point on the floor, or None from the keyboard, and the place on the screen."""
+    tip_asked = Signal(object, QPoint)
 
     def __init__(self, canvas: "CanvasView") -> None:
         super().__init__(background=None)
@@ -63,6 +68,8 @@ class Viewport(pg.GraphicsView):
         self.setAccessibleName("Map")
         self.paint_under: Callable[[Screen], None] = lambda screen: None
         self.paint_over: Callable[[Screen], None] = lambda screen: None
+        self._patience = QTimer(self, singleShot=True, interval=_FRAME_WAIT_MS)
+        self._patience.timeout.connect(self.redraw_now)
         self._pan: tuple[QPointF, Point] | None = None
         self._panned = self._space = self._pressed = False
 
@@ -98,6 +105,15 @@ class Viewport(pg.GraphicsView):
             self.moved.emit()
 
     def redraw(self) -> None:
+        """During a drag, a frame waits briefly for its heatmap: painting without it would only hold that up."""
+        document = self._canvas.document
+        if not document.drafting or document.is_assessed:
+            self.redraw_now()
+        elif not self._patience.isActive():
+            self._patience.start()
+
+    def redraw_now(self) -> None:
+        self._patience.stop()
         self.viewport().update()
 
     def follow_tool(self) -> None:
@@ -196,6 +212,9 @@ class Viewport(pg.GraphicsView):
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
             self.zoom(1 + event.value(), self.camera.point(event.position()))
+            return True
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            self.tip_asked.emit(self.camera.point(QPointF(event.pos())), event.globalPos())
             return True
         return super().viewportEvent(event)
 

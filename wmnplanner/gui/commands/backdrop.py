@@ -61,6 +61,7 @@ class BackdropCommands:
         self.reminder = button("Set Scale…", self.scale, "primary")
         self._canvas.strip.row.insertWidget(1, self.reminder)
         self._canvas.tool_changed.connect(self._forget_earlier)
+        self._canvas.tool_changed.connect(self._enable)
         self._document.changed.connect(self._enable)
         self._document.opened.connect(lambda: QTimer.singleShot(0, self._canvas, self._offer_scale))
         host.add_opener(IMAGE_SUFFIXES, self.drop, dropped=True)
@@ -74,7 +75,7 @@ class BackdropCommands:
             action.setEnabled(bool(special.get(name, picture)))
         self.actions["load"].setText("Rep&lace Picture…" if picture else "&Load Picture…")
         self.actions["load"].setIconText("Replace…" if picture else "Load…")
-        self.reminder.setVisible(picture is not None and not picture.scaled)
+        self.reminder.setVisible(bool(picture and not picture.scaled and self._canvas.tool.title != "Set scale"))
 
     @property
     def _picture(self) -> Picture:
@@ -149,7 +150,8 @@ class BackdropCommands:
             if math.dist(*points) < 1e-9:
                 raise InputError("the two points are at the same place; choose points that are far apart")
             dialog = ScaleDialog(self._document, points[0], points[1], self._host.widget)
-            dialog.accepted.connect(self._canvas.fit)
+            dialog.accepted.connect(self._host.dismiss_message)
+            dialog.accepted.connect(lambda: self._canvas.fit())
             dialog.open()
 
         targets = [] if self._document.floor.picture else corner_targets(self._document.page)

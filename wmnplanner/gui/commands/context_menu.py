@@ -45,10 +45,12 @@ class ContextMenu:
             menu.addSeparator()
             if point and selected_count(selection) == 1:
                 self._add_reshaping(menu, select, point)
-            self._add_commands(menu, "split", "turn", "", "cut", "copy", "duplicate", "delete", "", "alike")
+            self._add_commands(menu, "split", "turn", "", "cut", "copy")
         if point:
             self._add(menu, "Paste &Here", partial(self._commands.paste, point))
-        if not selection:
+        if selection:
+            self._add_commands(menu, "duplicate", "delete", "", "alike")
+        else:
             self._add_commands(menu, "in-place", "all")
             self._add(menu, "&Fit the Floor", self._canvas.fit)
         menu.popup(place)

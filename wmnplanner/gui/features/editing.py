@@ -1,6 +1,7 @@
 """The editor around the map: its menus, and the Properties, Layers, Floors and Objects panels."""
 
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QStackedWidget, QToolTip, QWidget
 
 from wmnplanner.gui.commands.backdrop import BackdropCommands
 from wmnplanner.gui.commands.context_menu import ContextMenu
@@ -8,10 +9,14 @@ from wmnplanner.gui.commands.editing import EditCommands
 from wmnplanner.gui.commands.floors import FloorCommands
 from wmnplanner.gui.commands.viewing import add_view_commands
 from wmnplanner.gui.host import Host
+from wmnplanner.gui.inspector.findings import tooltip
 from wmnplanner.gui.inspector.floor_list import FloorList
 from wmnplanner.gui.inspector.layer_list import LayerList
 from wmnplanner.gui.inspector.properties import Properties
 from wmnplanner.gui.inspector.table import Objects
+from wmnplanner.gui.widgets import plain_tip
+from wmnplanner.model import Point
+from wmnplanner.model.editing.shapes import hit
 
 ORDER = 12
 
@@ -50,10 +55,17 @@ def install(host: Host) -> None:
             if properties.isVisible():
                 host.show_panel(panel, reveal=False)
 
+    def explain(point: Point, place: QPoint) -> None:
+        page, tool = document.page, canvas.tool
+        found = tool is canvas.tools["select"] and hit(page, point, tool.reach_m, canvas.editable_layers)
+        text = tooltip(page, *found, document.assessment) if found and not document.drafting else ""
+        QToolTip.showText(place, plain_tip(text), canvas)
+
     host.add_panel("Properties", properties, "right")
     host.add_panel("Layers", LayerList(canvas, open_table), "right")
     host.add_panel("Floors", FloorList(canvas, floors.actions | picture.actions), "right")
     host.add_panel("Objects", objects, "bottom")
     host.add_action("view", "Table of O&bjects", open_table, shortcut="Ctrl+T", icon="mdi6.table")
+    canvas.viewport.tip_asked.connect(explain)
     canvas.inspected.connect(inspect)
     document.selection_changed.connect(give_back)

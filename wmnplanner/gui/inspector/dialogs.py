@@ -40,6 +40,7 @@ class RenameDialog(FormDialog):
         self.setMinimumWidth(_WIDTH_PX)
         self.pattern.textChanged.connect(self._show_preview)
         self.first.valueChanged.connect(self._show_preview)
+        self.pattern.setFocus()
         self.pattern.selectAll()
         self._show_preview()
 
@@ -89,6 +90,7 @@ class ScaleDialog(FormDialog):
         self.everything.setVisible(bool(drawn and floor.picture))
         self.warning.setVisible(floor.picture is not None and backdrop.is_short(floor.picture, a, b))
         self.setMinimumWidth(_WIDTH_PX)
+        self.length.setFocus()
 
     def commit(self) -> None:
         document, everything = self._document, self.everything.isChecked()
@@ -103,11 +105,12 @@ class PageDialog(FormDialog):
         super().__init__("Choose a page", parent, "Load")
         self._chosen = chosen
         self.page = QSpinBox(minimum=1, maximum=pages)
-        self.page.selectAll()
         form = QFormLayout()
         form.addRow("&Page", self.page)
         self.body.addWidget(label(f"{name} has {pages} pages.", wrap=True))
         self.body.addLayout(form)
+        self.page.setFocus()
+        self.page.selectAll()
 
     def commit(self) -> None:
         self._chosen(self.page.value())

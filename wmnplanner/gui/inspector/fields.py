@@ -129,6 +129,14 @@ def _area_fields() -> list[Field]:
     return [declared(Area, "kind", choices=AREA_KINDS), *map(loss, BANDS)]
 
 
+def _is_allowed(radio: RadioSetting, settings: Settings) -> bool:
+    if radio.channel is None:
+        return True
+    numbers = [channel.primary for channel in channels.available(settings.region, radio.band, 20, True)]
+    exists = radio.band == "2.4" or radio.channel in numbers
+    return exists and channels.describe(settings.region, radio.band, radio.channel, radio.width_mhz) is not None
+
+
 def _radio_fields(project: Project, band: Band) -> list[Field]:
     settings, blank = project.settings, RadioSetting(band=band)
     fitted = {
@@ -144,8 +152,7 @@ def _radio_fields(project: Project, band: Band) -> list[Field]:
 
     def put(name: str, device: Device, value: Any) -> Device:
         radio = setting(device).replace(**{name: value})
-        allowed = radio.channel is None or channels.describe(settings.region, band, radio.channel, radio.width_mhz)
-        if name in ("channel", "width_mhz") and not allowed:
+        if name in ("channel", "width_mhz") and not _is_allowed(radio, settings):
             raise InputError(
                 f"the {settings.region} has no {radio.width_mhz} MHz channel {radio.channel} on {band} GHz"
             )
@@ -214,7 +221,10 @@ def _own_fields(page: Page, layer: str) -> list[Field]:
     area = Field(Row("area", "Area", unit="area"), float, lambda item: item_shape(item).area)
     match layer:
         case "walls":
-            return [declared(Wall, "material", choices=_named(one.id for one in page.project.materials)), length]
+            band = page.project.settings.band
+            losses = {material.id: material.loss_on(band) for material in page.project.materials}
+            loss = Field(Row("loss", f"Loss at {band} GHz", unit="dB"), float, lambda wall: losses[wall.material])
+            return [declared(Wall, "material", choices=_named(losses)), loss, length]
         case "trays" | "roads":
             return [length]
         case "zones":

@@ -6,7 +6,7 @@ import numpy as np
 
 from wmnplanner.assessment import Assessment
 from wmnplanner.model import Device, Zone
-from wmnplanner.model.editing.page import LINE_LAYERS, POLYGON_LAYERS, Page
+from wmnplanner.model.editing.page import LINE_LAYERS, POLYGON_LAYERS, Page, noun
 from wmnplanner.model.editing.shapes import item_shape, outline
 from wmnplanner.model.units import format_area, format_length, format_money
 
@@ -19,7 +19,7 @@ def findings(page: Page, layer: str, indices: Sequence[int], assessment: Assessm
         lines.append(f"{format_length(np.hypot(*(segments[:, 2:] - segments[:, :2]).T).sum(), settings, 2)} long")
     if layer in POLYGON_LAYERS:
         lines.append(format_area(sum(item_shape(items[index]).area for index in indices), settings))
-    if layer == "walls" and all(items[index].material == first.material for index in indices):
+    if layer == "walls" and len({items[index].material for index in indices}) == 1:
         material = next(material for material in page.project.materials if material.id == first.material)
         lines.append(f"{material.loss_on(settings.band):g} dB for each crossing at {settings.band} GHz")
     if len(indices) > 1:
@@ -42,6 +42,13 @@ def findings(page: Page, layer: str, indices: Sequence[int], assessment: Assessm
                 for load in loads
             ]
     return lines
+
+
+def tooltip(page: Page, layer: str, index: int, assessment: Assessment | None) -> str:
+    item = page.items(layer)[index]
+    sort = next((getattr(item, name) for name in ("material", "model", "text", "device") if hasattr(item, name)), "")
+    title = " · ".join(filter(None, (getattr(item, "id", noun(layer).capitalize()), sort)))
+    return "\n".join([title, *findings(page, layer, [index], assessment)])
 
 
 def _device(device: Device, assessment: Assessment) -> list[str]:

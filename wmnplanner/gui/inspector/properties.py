@@ -1,7 +1,7 @@
 """The Properties panel: the fields of whatever is selected, one kind of object at a time."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
@@ -15,10 +15,7 @@ from wmnplanner.gui.inspector.findings import findings
 from wmnplanner.gui.inspector.panel import Panel
 from wmnplanner.gui.inspector.sheet import Sheet
 from wmnplanner.gui.widgets import ElidedLabel, label, tool_button
-from wmnplanner.model.editing.page import noun
-
-if TYPE_CHECKING:
-    from wmnplanner.model.editing.page import Selection
+from wmnplanner.model.editing.page import Selection, noun
 
 _NOTHING = (
     "Click something on the map to see and change it.\n\n"
@@ -66,20 +63,21 @@ class Properties(Panel):
             self._about = "", "", {}
             self._box.hide()
             return
-        offer(
-            self.kinds, {layer: noun(layer, len(own)).capitalize() for layer, own in selection.items()}, self._about[1]
-        )
+        kinds = {layer: noun(layer, len(own)).capitalize() for layer, own in selection.items()}
+        offer(self.kinds, kinds, self.kinds.get())
         layer = self.kinds.get()
         self.title.setText(self.kinds.currentText())
         self.title.setVisible(len(selection) == 1)
         self.kinds.setVisible(len(selection) > 1)
-        self.findings.setText("\n".join(findings(shown, layer, selection[layer], document.assessment)))
-        self._box.setVisible(bool(self.findings.text()))
         sheet, about, items = self._sheet_for(layer), (shown.floor_id, layer, selection), shown.items(layer)
         if about != self._about:
             sheet.forget()
-        if about != self._about or items is not self._items or sheet is not self.sheet:
+        news = about != self._about or items is not self._items or sheet is not self.sheet
+        if news:
             sheet.present([items[index] for index in selection[layer]])
+        if news or len(selection[layer]) == 1:  # Only a single object's findings depend on the assessment.
+            self.findings.setText("\n".join(findings(shown, layer, selection[layer], document.assessment)))
+            self._box.setVisible(bool(self.findings.text()))
         self._about, self._items, self.sheet = about, items, sheet
         for _, other in self._sheets.values():
             other.setVisible(other is sheet)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from operator import ne
 from typing import Any, cast
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
@@ -115,9 +116,8 @@ class Sheet(QWidget):
                 widget.setVisible(shown)
             groups |= {field.group} if shown else set()
             if shown and field is not self._typing:
-                values = map(field.get, having)
-                first = next(values)
-                mixed = any(value != first for value in values)
+                first = field.get(having[0])
+                mixed = any(map(partial(ne, first), map(field.get, having)))
                 show_value(self.editors[field.name], first, field.row.blank, mixed=mixed)
         for group, heading in self._headings.items():
             heading.setVisible(group in groups)

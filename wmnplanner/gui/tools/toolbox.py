@@ -33,6 +33,8 @@ class ToolBox(QToolBar):
                 grid.addWidget(self._add_button(name), top + place // 2, place % 2)
         grid.setRowStretch(grid.rowCount(), 1)
         area = scrolling(holder)
+        for widget in (holder, area.viewport()):
+            widget.setAutoFillBackground(False)
         area.setFrameShape(QFrame.Shape.NoFrame)
         area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         area.setFixedWidth(holder.sizeHint().width() + 8)

@@ -28,7 +28,10 @@ class Outline:
     owners: np.ndarray
 
     def of(self, indices: Sequence[int]) -> np.ndarray:
-        return self.segments[np.isin(self.owners, indices)]
+        places = np.fromiter(indices, np.int64, len(indices))
+        chosen = np.zeros(max(self.owners.max(initial=0), places.max(initial=0)) + 1, bool)
+        chosen[places] = True
+        return self.segments[chosen[self.owners]]
 
     def near(self, point: Point, radius_m: float) -> np.ndarray:
         """The rows whose box comes within `radius_m` of `point`."""

@@ -77,10 +77,11 @@ def _heading(point: Point, trail: Sequence[Point], radius_m: float, force: bool)
     choices = [round(angle / _ANGLE_STEP) * _ANGLE_STEP]
     if len(trail) > 1:
         before = math.atan2(trail[-1][1] - trail[-2][1], trail[-1][0] - trail[-2][0])
-        choices.append(before + round((angle - before) / (math.pi / 2)) * math.pi / 2)
+        # Only square turns: carrying straight on would flatten a curved wall that is traced point by point.
+        choices.append(before + math.pi / 2 + round((angle - before - math.pi / 2) / math.pi) * math.pi)
     best = min(choices, key=lambda choice: round(abs(choice - angle), 9))
     off = abs(best - angle)
-    if force or (off <= 2 * _ANGLE_REACH and distance_m * math.sin(off) <= radius_m):
+    if force or (off <= 2 * _ANGLE_REACH and distance_m * math.sin(off) <= 0.6 * radius_m):
         return np.round([math.cos(best), math.sin(best)], 15)
     return None
 
@@ -110,8 +111,8 @@ def _line_up(
     nearby = np.vstack([np.empty((0, 2)), *around])
     # In a crowded drawing something is always abreast, and the pointer would never move freely.
     for corners, reach_m in (
-        (np.reshape(trail, (-1, 2)), radius_m),
-        (nearby[: 200 * (len(nearby) <= 200)], radius_m / 2),
+        (np.reshape(trail, (-1, 2)), 0.45 * radius_m),
+        (nearby[: 200 * (len(nearby) <= 200)], 0.3 * radius_m),
     ):
         ahead_m = (corners - point) @ heading
         if len(corners) and abs(ahead_m[best := np.abs(ahead_m).argmin()]) <= reach_m:
