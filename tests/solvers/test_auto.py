@@ -227,3 +227,8 @@ def test_clients_alone_and_the_range_model():
 def test_it_says_what_to_draw(layers, cause):
     with pytest.raises(InputError, match=cause):
         solve(make_project(**layers))
+
+
+def test_it_says_what_it_saves_on_the_users_own_plan():
+    project = make_project(zones=[zone("z", box(0, 0, 8, 8))], devices=markers("a", (2, 2), (4, 4), (6, 6), (2, 6)))
+    assert "It costs €300 (75%) less than 'Given', which also meets the requirements." in solve(project).notes

@@ -60,9 +60,25 @@ def result(
         status="optimal" if proven else "feasible",
         lower_bound=bound,
         gap=0.0 if proven else 1 - bound / cost,
-        notes=[claim, *notes],
+        notes=[claim, *_against_own_plan(problem, cost), *notes],
         statistics=statistics,
     )
+
+
+def _against_own_plan(problem: Formulation, cost: float) -> list[str]:
+    """What `cost` saves on the plan that the user drew or imported, unless this run builds on that plan."""
+    project = problem.project
+    own = [plan for plan in project.plans if plan.origin is None and plan.devices]
+    if problem.kept or not own:
+        return []
+    theirs = assess(project, next((plan for plan in own if plan.name == project.selected_plan), own[0]))
+    if not theirs.costs.total or theirs.mesh:
+        return []
+    difference = theirs.costs.total - cost
+    amount = f"{toolkit.format_money(abs(difference), project.settings)} ({abs(difference) / theirs.costs.total:.0%})"
+    how = "the same as" if abs(difference) < 0.5 else f"{amount} {'less' if difference > 0 else 'more'} than"
+    verdict = "also meets" if theirs.meets_requirements else "does not meet"
+    return [f"It costs {how} '{theirs.plan.name}', which {verdict} the requirements."]
 
 
 def _circumstances(problem: Formulation, plan: Plan) -> list[str]:
