@@ -46,3 +46,8 @@ def test_a_project_saved_from_a_windows_editor_opens(tmp_path, encoding):
     text = json.dumps(project_document(project), ensure_ascii=False, indent=2).replace("\n", "\r\n") + "\r\n"
     (tmp_path / "OFFICE.JSON").write_bytes(text.encode(encoding))
     assert load_project(tmp_path / "OFFICE.JSON") == project
+
+
+def test_text_that_fits_two_scripts_is_refused_with_its_row():
+    with pytest.raises(InputError, match=r"row 2: the text could be Chinese \(橱腐缚茨\) or Korean"):
+        decode_text("id,x\r\n橱腐缚茨,1\r\n".encode("gbk"))

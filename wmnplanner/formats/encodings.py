@@ -21,6 +21,7 @@ _SIGNS = "€£°±²³µ·×÷§©®™ºª«»„“”‘’–—…•№¿
 _FOREIGN_WORD = re.compile(rb"(?<![@-~])[@-~]*+[\x80-\xff][@-~\x80-\xff]*+")
 _OUT_OF_PLACE = re.compile(r"[£°±²³·×÷§©®«»•№¡](?=[^\W\d_]{2}|[^\W\d_A-Z])|(?<=\w)¿|[œŒ](?![iu])")
 """Signs that stand where a letter of another code page is likelier."""
+_EVERYDAY_SYLLABLE = re.compile("[ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎᄏᄐᄑᄒ][ᅡᅢᅥᅦᅧᅩᅪᅬᅭᅮᅯᅲᅳᅴᅵ][ᆨᆫᆯᆷᆸᆼ]?")
 _SAMPLE_WORDS = 400
 _PLAUSIBLE = 0.6
 
@@ -114,6 +115,8 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
     own = {"cp936": "gb18030"}.get(locale.getencoding(), locale.getencoding())
     scores.sort(key=lambda entry: (-entry[0], entry[1] != own))
     ranked = list(dict.fromkeys(encoding for _, encoding in scores))
+    if ranked[0] == "cp949" != own and scores[0][0] >= _PLAUSIBLE and (scores[0][0], "gb18030") in scores:
+        _require_everyday_korean(data, list(words))
     for encoding in dict.fromkeys(encoding for score, encoding in scores if score >= _PLAUSIBLE):
         try:
             return data.decode(encoding), encoding
@@ -126,3 +129,13 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
     if match is None:
         raise InputError("this is not a text file, or its encoding is unknown; save it as UTF-8")
     return str(match), match.encoding
+
+
+def _require_everyday_korean(data: bytes, words: list[bytes]) -> None:
+    """Every Korean syllable has the bytes of a common Chinese character, but real Korean uses mostly simple ones."""
+    letters = [letter for word in words for letter in word.decode("cp949", "replace") if not letter.isascii()]
+    simple = [letter for letter in letters if _EVERYDAY_SYLLABLE.fullmatch(unicodedata.normalize("NFD", letter))]
+    if len(simple) <= 0.75 * len(letters):
+        row = len(data[: data.index(words[0]) + 1].splitlines())
+        chinese, korean = (words[0][:20].decode(encoding, "replace") for encoding in ("gb18030", "cp949"))
+        raise InputError(f"row {row}: the text could be Chinese ({chinese}) or Korean ({korean}); save it as UTF-8")

@@ -72,7 +72,7 @@ def calibrate_command(
         raise InputError("give --devices or --plan, not both")
     for table in (readings, devices):
         check_writable(output, reading=table)
-    project, notes, skipped = load_project(project_file), [], []
+    project, notes, skipped = load_project(project_file), list[str](), list[str]()
     with blaming(project_file):
         if not devices and not project.plans:
             raise InputError("the project has no plan; list the surveyed devices with --devices DEVICES.csv")

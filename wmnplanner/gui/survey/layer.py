@@ -34,7 +34,7 @@ class DifferenceLayer:
         self.layer.configure(listed=False)
         self._band = self._map_band
         survey.changed.connect(lambda: self._follow())
-        survey.document.changed.connect(lambda: self._band == self._map_band or self._follow())
+        survey.document.changed.connect(lambda: self._follow() if self._band != self._map_band else None)
 
     @property
     def _map_band(self) -> Band:

@@ -28,7 +28,9 @@ class ReviewDialog(FormDialog):
     def __init__(self, host: Host, basis: Project, fit: Calibrated) -> None:
         super().__init__("Calibration", host.widget, "Use the Fit")
         self._host, self._basis, self.fit = host, basis, fit
-        self.changes = QTreeWidget(rootIsDecorated=False, accessibleName="What the fit changes")
+        self.changes = QTreeWidget()
+        self.changes.setRootIsDecorated(False)
+        self.changes.setAccessibleName("What the fit changes")
         self.changes.setHeaderItem(_row("Setting", "Before", "Fitted"))
         self.changes.addTopLevelItems([_row(*change.cells) for change in fit.changes])
         self.changes.header().setStretchLastSection(False)

@@ -79,7 +79,9 @@ class ReadingRows(QAbstractTableModel):
 
 class ReadingTable(QTableView):
     def __init__(self, survey: Survey) -> None:
-        super().__init__(showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName="Readings")
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
+        self.setAccessibleName("Readings")
         self.rows = ReadingRows(survey)
         self.setModel(self.rows)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

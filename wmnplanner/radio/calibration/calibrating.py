@@ -193,7 +193,7 @@ def _changes(before: Project, after: Project, plan: Plan, paths: Paths) -> list[
 def _left_out(compared: Comparison, plan: Plan) -> list[str]:
     known = {device.id for device in plan.devices}
     lost = [compared.spots[index] for index in np.flatnonzero(np.isnan(compared.predicted_dbm))]
-    causes = {
+    causes: dict[str, Counter[str | None]] = {
         f"are not in the plan '{plan.name}'": Counter(spot.device for spot in lost if spot.device not in known),
         "do not send on the reading's band": Counter(spot.device for spot in lost if spot.device in known),
     }
