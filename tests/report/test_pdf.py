@@ -187,8 +187,19 @@ def test_a_mesh_report_gives_places_shares_hops_and_bottlenecks():
 def test_a_plan_judged_by_range_claims_no_signal():
     layers = {"clients": markers("c", (3, 3), (60, 3)), "devices": [{"id": "R1", "x": 0, "y": 0}]}
     text = pdf_text(render(make_project(models=[{"id": "ap", "range_m": 20}], **layers)))
-    assert all(words in text for words in ("Covered: 1 of 2 (50.0%)", "Range in the open", "Range model"))
+    assert all(words in text for words in ("Covered: 1 of 2 (50.0%)", "Client Range", "Range model"))
     assert "The strongest signal" not in text
+
+
+def test_a_proof_is_claimed_only_for_the_plan_and_the_project_that_it_was_for():
+    project = office()
+    origin = Origin(solver="trial", status="optimal", gap=0, recommended=True, basis=project.fingerprint())
+    proven = project.with_plan(project.plan().replace(origin=origin))
+    assert "Outcome Proved the best" in pdf_text(render(proven, "assumptions"))
+    other = project.with_plan(project.plan().replace(origin=origin.replace(recommended=False)))
+    edited = proven.replace(settings=project.settings.replace(cable_cost_per_m=9))
+    assert "Outcome For the recommended plan, not this one" in pdf_text(render(other, "assumptions"))
+    assert "Outcome For the project before it was edited" in pdf_text(render(edited, "assumptions"))
 
 
 @pytest.mark.parametrize("layers", [{}, {"zones": [zone("Room", box(0, 0, 4, 3))]}])

@@ -3,6 +3,7 @@
 import io
 import re
 import tempfile
+import time
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -24,7 +25,7 @@ from wmnplanner.report.figures.view import floor_extent
 from wmnplanner.report.formats import FORMATS, format_of
 from wmnplanner.report.options import ExportOptions, MapKind, ReportOptions
 from wmnplanner.report.pdf import render_report
-from wmnplanner.report.pictures import map_svg, svg_to_png
+from wmnplanner.report.pictures import map_svg, svg_to_png, with_fonts
 from wmnplanner.solving.interface import Feedback
 
 
@@ -109,16 +110,20 @@ def _usual_map(assessment: Assessment, floor: Floor) -> MapKind:
     return "signal" if is_by_signal(assessment) and assessment.heatmap(floor.id) else "plan"
 
 
-def _svg(job: _Job) -> bytes:
+def _map(job: _Job) -> str:
     floor = next((floor for floor in job.floors if devices_on(job.assessment, floor)), job.floors[0])
     if len(job.floors) > 1:
         job.warnings.append(f"The picture shows one floor of {len(job.floors)}: {floor.id}.")
     kind = job.options.map or _usual_map(job.assessment, floor)
-    return map_svg(job.assessment, floor, kind, job.options.band).encode()
+    return map_svg(job.assessment, floor, kind, job.options.band)
+
+
+def _svg(job: _Job) -> bytes:
+    return with_fonts(_map(job)).encode()
 
 
 def _png(job: _Job) -> bytes:
-    data, warnings = svg_to_png(_svg(job).decode())
+    data, warnings = svg_to_png(_map(job))
     job.warnings += warnings
     return data
 
@@ -158,15 +163,22 @@ def _handover_parts(assessment: Assessment) -> list[tuple[str, str, dict[str, ob
     return parts
 
 
+def _member(name: str) -> zipfile.ZipInfo:
+    """Readable by all once unzipped, as on a shared drive."""
+    member = zipfile.ZipInfo(name, time.localtime()[:6])
+    member.compress_type, member.external_attr = zipfile.ZIP_DEFLATED, 0o100644 << 16
+    return member
+
+
 def _handover(job: _Job) -> bytes:
     parts, stream = _handover_parts(job.assessment), io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(stream, "w") as archive:
         report, warnings = render_report(job.assessment, job.report, job.feedback, share=0.5)
-        archive.writestr("report.pdf", report)
+        archive.writestr(_member("report.pdf"), report)
         for done, (member, name, choices) in enumerate(parts):
             job.feedback.raise_if_cancelled()
             job.feedback.progress(0.5 + 0.5 * done / len(parts), member)
-            archive.writestr(member, job.part(name, member.rpartition("/")[2], **choices))
+            archive.writestr(_member(member), job.part(name, member.rpartition("/")[2], **choices))
     # The report's warnings hold for the pictures too, and the GeoJSON names its own units.
     job.warnings[:] = warnings
     return stream.getvalue()

@@ -1,5 +1,7 @@
 """The report's typefaces: where they are, how wide they set, and which characters they lack."""
 
+import base64
+import io
 import unicodedata
 from collections.abc import Iterable
 from functools import cache
@@ -52,6 +54,23 @@ def wrap(text: str, size: float, width: float, most_lines: int = 3, bold: bool =
         else:
             line += character
     return [*lines, line]
+
+
+def font_faces(text: str) -> str:
+    """CSS that embeds the characters of `text` in the first family, in whose widths labels were laid out."""
+    from fontTools.subset import Options, Subsetter
+    from fontTools.ttLib import TTFont
+
+    rules = []
+    for weight, path in zip(("normal", "bold"), font_files(), strict=False):
+        subsetter, stream = Subsetter(Options(layout_features=[], hinting=False)), io.BytesIO()
+        subsetter.populate(text=text)
+        with TTFont(path) as font:
+            subsetter.subset(font)
+            font.save(stream)
+        source = f"url(data:font/ttf;base64,{base64.b64encode(stream.getvalue()).decode()})"
+        rules.append(f"@font-face{{font-family:'{FAMILIES[0]}';font-weight:{weight};src:{source}}}")
+    return "".join(rules)
 
 
 def beyond_own_fonts(text: str) -> set[str]:

@@ -5,7 +5,7 @@ from wmnplanner.model import Band, Floor, InputError
 from wmnplanner.report.figures.maps import FloorMap
 from wmnplanner.report.figures.sketch import MUTED, PAPER, Sketch
 from wmnplanner.report.figures.view import floor_extent
-from wmnplanner.report.fonts import wrap
+from wmnplanner.report.fonts import font_faces, wrap
 from wmnplanner.report.options import MapKind
 from wmnplanner.report.typesetting import MAIN, system_fonts_for, typeset
 
@@ -27,6 +27,11 @@ def map_svg(assessment: Assessment, floor: Floor, kind: MapKind, band: Band | No
     page.box((0, 0, page.width, page.height), PAPER)
     page.paste(sketch, _BORDER_MM, _BORDER_MM)
     return page.svg()
+
+
+def with_fonts(svg: str) -> str:
+    """For a viewer that lacks the report's typeface."""
+    return svg.replace("</svg>", f"<style>{font_faces(svg)}</style>\n</svg>")
 
 
 def svg_to_png(svg: str) -> tuple[bytes, list[str]]:

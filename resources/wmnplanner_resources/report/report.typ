@@ -95,7 +95,10 @@
       left: if x >= count { hairline },
       top: if y == it.rows.len() + 1 { 0.7pt + ink },
     ),
-    table.header(..(it.columns.map(column => column.label) + blanks).map(label => text(weight: "bold", label))),
+    table.header(..(it.columns.map(column => column.label) + blanks).map(label => {
+      show regex("\(\S+\)"): box
+      text(weight: "bold", label)
+    })),
     ..it.rows.enumerate().map(((index, row)) => cells(row, index == strong)).flatten(),
     ..it.totals.map(row => cells(row, true)).flatten(),
   )

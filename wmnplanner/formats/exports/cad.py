@@ -15,12 +15,12 @@ from wmnplanner.model import Drawing, Floor, free_name
 
 # The layer's name, and its AutoCAD colour.
 _LAYERS: dict[Kind, tuple[str, int]] = {
-    "access-point": ("DEVICES", 5),
-    "gateway": ("DEVICES", 5),
+    "access-point": ("DEVICES", 30),
+    "gateway": ("DEVICES", 30),
     "backbone": ("BACKBONES", 6),
     "cable": ("CABLES", 150),
     "link": ("LINKS", 4),
-    "house": ("HOUSES", 30),
+    "house": ("HOUSES", 140),
     "client": ("CLIENTS", 8),
     "zone": ("ZONES", 3),
     "area": ("AREAS", 1),

@@ -100,7 +100,7 @@ def _mesh(assessment: Assessment, floor: Floor) -> _Parts:
     for link in assessment.mesh.links:
         if link.floor == floor.id:
             load: dict[str, Property] = {"load_mbps": link.load_mbps, "capacity_mbps": link.capacity_mbps}
-            yield "link", "", _line((link.start, link.end)), {"from": link.source, "to": link.target} | load
+            yield "link", "", _line((link.start, link.end)), {"from": link.source, "to": link.target, **load}
     for result in assessment.mesh.houses:
         if result.floor == floor.id:
             house = result.house
@@ -109,7 +109,7 @@ def _mesh(assessment: Assessment, floor: Floor) -> _Parts:
                 "share": result.share,
                 "hops": result.hops,
             }
-            yield "house", house.id, shapely.Point(house.x, house.y), {"demand_mbps": house.demand_mbps} | service
+            yield "house", house.id, shapely.Point(house.x, house.y), {"demand_mbps": house.demand_mbps, **service}
 
 
 def _ground(assessment: Assessment, floor: Floor) -> _Parts:

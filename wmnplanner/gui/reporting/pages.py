@@ -55,7 +55,7 @@ def _draw_page(pdf: Pdf, index: int, scale: float) -> QImage:
         bitmap = document[index].render(scale=min(scale, _LONGEST_SIDE_PX / max(pdf.sizes[index])))
         picture = bitmap.to_pil().convert("RGBA")
         bitmap.close()
-    return QImage(picture.tobytes(), *picture.size, QImage.Format.Format_RGBA8888).copy()
+    return QImage(picture.tobytes(), picture.width, picture.height, QImage.Format.Format_RGBA8888).copy()
 
 
 class PageView(QAbstractScrollArea):

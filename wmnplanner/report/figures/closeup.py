@@ -51,7 +51,7 @@ def closeup(assessment: Assessment, result: DeviceResult, fixings: Sequence[Fixi
             sketch.lines([ends], BAD, 0.25, stroke_dasharray="0.9 0.5")
             if fixing.wall_end:
                 sketch.lines([view.paper([fixing.foot, fixing.wall_end])], BAD, 0.15)
-            sketch.dot(*ends[1], 0.5, BAD)
+            sketch.dot(*view.at(*fixing.foot), 0.5, BAD)
             x, y = ends.mean(0).tolist()
             length = format_length(fixing.distance_m, settings, 2 if settings.length_unit == "m" else 1)
             labels.add(Label(x=x, y=y, text=length, colour=BAD, bold=True, clearance=0.3, rank=-1))

@@ -128,8 +128,11 @@ def draw_devices(
         if labels:
             reach = radius * (1.3 if gateway else 1.8 if is_aimed(here[0]) else 1)
             names, size = ", ".join(result.device.id for result in here), min(1.2 + radius * 0.9, 2.8)
+            more = detail(here[0])
+            if gateway and len(here) > 2:
+                names, more = here[0].device.site or here[0].device.id, f"{len(here)} gateways"
             labels.avoid(x, y, reach)
-            labels.add(Label(x=x, y=y, text=names, detail=detail(here[0]), size=size, bold=True, clearance=reach))
+            labels.add(Label(x=x, y=y, text=names, detail=more, size=size, bold=True, clearance=reach))
 
 
 def explain_devices(legend: Legend, results: list[DeviceResult]) -> None:

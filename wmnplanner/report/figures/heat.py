@@ -7,9 +7,9 @@ import shapely
 
 from wmnplanner.assessment.heatmaps import FAILING_COLOUR, Heatmap, ramp_colours
 from wmnplanner.model import Floor
-from wmnplanner.model.geometry import cells_inside, zone_shape
+from wmnplanner.model.geometry import areas_shape, cells_inside, zone_shape
 from wmnplanner.report.figures.legend import Legend, Ramp, swatch
-from wmnplanner.report.figures.sketch import Sketch
+from wmnplanner.report.figures.sketch import INK, PAPER, Sketch
 from wmnplanner.report.figures.view import View
 
 _OPACITY = 0.72
@@ -35,13 +35,20 @@ def _steps(heatmap: Heatmap) -> tuple[np.ndarray, list[str]]:
     return edges, [_hex(rgb) for rgb in ramp_colours(shares if scale.more_is_better else 1 - shares)]
 
 
-def explain_heat(legend: Legend, heatmap: Heatmap) -> None:
+def explain_heat(legend: Legend, heatmap: Heatmap, floor: Floor) -> None:
     if heatmap.ramp:
         edges, colours = _steps(heatmap)
         marks = edges[1:] - 0.5 if heatmap.kind == "overlap" else edges
         ticks = [f"{mark:g}".replace("-", "−") for mark in marks]
         legend.ramp = Ramp(heatmap.scale.unit or "Devices", [_on_paper(colour) for colour in colours], ticks)
     legend.entries |= {label: swatch(_on_paper(colour)) for label, colour in heatmap.swatches}
+    needed = shapely.union_all([zone_shape(zone) for zone in floor.zones]) - areas_shape(floor.areas, "no-coverage")
+    if (np.isnan(heatmap.values) & cells_inside(needed, heatmap.grid)).any():
+        legend.entries["Not counted"] = _blank_swatch
+
+
+def _blank_swatch(sketch: Sketch, x: float, y: float) -> None:
+    sketch.box((x - 2.3, y - 1.3, x + 2.3, y + 1.3), PAPER, stroke=INK, stroke_width=0.2)
 
 
 def draw_heat(sketch: Sketch, view: View, heatmap: Heatmap, floor: Floor) -> None:

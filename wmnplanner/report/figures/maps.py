@@ -41,14 +41,15 @@ class FloorMap:
 
     @property
     def _shows_ranges(self) -> bool:
-        return self.assessment.mesh is None and is_by_range(self.assessment)
+        # Walls cut a range short, so among them its outline would promise too much.
+        return self.assessment.mesh is None and not self.floor.walls and is_by_range(self.assessment)
 
     @cached_property
     def legend(self) -> Legend:
         project = self.assessment.project
         legend = Legend(credit=project.georeference.credit if project.georeference else "")
         if self.heatmap:
-            explain_heat(legend, self.heatmap)
+            explain_heat(legend, self.heatmap, self.floor)
         equipment.explain_devices(legend, equipment.devices_on(self.assessment, self.floor))
         equipment.explain_clients(legend, self.floor)
         if self.heatmap:
@@ -57,7 +58,7 @@ class FloorMap:
             if self.assessment.mesh:
                 explain_mesh(legend, self.assessment.mesh, self.floor, by_hops=self.by_hops)
             if self._shows_ranges:
-                legend.entries["Range in the open"] = equipment.range_symbol
+                legend.entries["Range"] = equipment.range_symbol
             equipment.explain_wiring(legend, self.assessment, self.floor)
             ground.explain_ground(legend, project, self.floor)
         return legend

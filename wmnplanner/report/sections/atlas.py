@@ -6,6 +6,7 @@ import numpy as np
 
 from wmnplanner.assessment import Assessment
 from wmnplanner.assessment.heatmaps import Heatmap, HeatmapKind
+from wmnplanner.formats.exports.tables import is_indoor
 from wmnplanner.model import BANDS, Band, Floor
 from wmnplanner.model.geometry import positions
 from wmnplanner.model.grid import Bounds
@@ -51,7 +52,7 @@ def _heatmaps(assessment: Assessment, floor: Floor, kinds: tuple[HeatmapKind, ..
     wanted: list[tuple[HeatmapKind, Band]] = [(kind, band) for kind in kinds or () for band in judged]
     if kinds is None:
         if not is_by_signal(assessment):
-            return []
+            return _heatmaps(assessment, floor, ("verdict",)) if floor.zones and is_indoor(assessment) else []
         several = len(assessment.devices) > 1
         extra: list[HeatmapKind] = ["server", "sinr"] if several else []
         if any(zone.min_secondary_dbm is not None for zone in floor.zones):
@@ -88,6 +89,8 @@ class _FloorPages:
         caption = "Gateways, houses and the links in use." if meshed else "Devices, cable routes and walls."
         caption += " The red frames are enlarged on later pages." * bool(parts)
         report.add(self._titled("Installation plan", caption, plan, view, parts))
+        if not self.halves:
+            height = self.height - _CAPTION_MM
         if meshed:
             hops = FloorMap(report.assessment, floor, by_hops=True)
             caption = "How many links the longest path from each house takes."

@@ -73,7 +73,7 @@ def _facts(
         if device.id in site.devices:
             links = settings.mesh
             power = f", {links.width_mhz} MHz wide, {links.eirp_dbm:g} dBm EIRP" * (links.links == "budget")
-            pairs.append(("Mesh radio", f"{settings.band} GHz{power}; choose a clear channel on site"))
+            pairs.append(("Mesh radio", f"{settings.band} GHz{power}; any clear channel"))
             shared = f", shared by the {site.gateways} gateways here" * (site.gateways > 1)
             pairs.append(("Serves", f"{counted(site.houses, 'house')}, {format_mbps(site.load_mbps)}{shared}"))
     if cable is None:

@@ -46,8 +46,12 @@ def add_checklist(report: Composer) -> None:
         columns += [Column("Predicted median", "number", 0, "dBm"), Column("Predicted weakest", "number", 0, "dBm")]
         by_range = is_by_range(assessment)
         rows: list[list[Cell]] = [
-            [result.zone.id, result.floor, result.zone.min_signal_dbm]
-            + ([None, None] if by_range else [result.median_dbm, result.weakest_dbm])
+            [
+                result.zone.id,
+                result.floor,
+                result.zone.min_signal_dbm,
+                *((None, None) if by_range else (result.median_dbm, result.weakest_dbm)),
+            ]
             for result in assessment.zones
         ]
         blanks = ["Measured median", "Measured weakest", "Speed (Mb/s)"]

@@ -87,14 +87,14 @@ def _add_out_of_reach(report: Composer, mesh: MeshResult) -> None:
     _add_table(report, "New sites that would reach them", table)
 
 
-def add_houses(report: Composer) -> None:
+def add_houses(report: Composer, mesh: MeshResult) -> None:
     table = house_table(report.assessment)
     table = table.pick("House", "Floor", "Demand", "Served", "Share", "Hops", "Relayed", "Next hop", "Site", "State")
     note = "Each house needs a mesh node with a clear view of its next hop. The workbook gives each house's position."
     if len(table.rows) > _MOST_HOUSES:
         note += f" Of {len(table.rows):,} houses, the {_MOST_HOUSES:,} worst served are listed here."
-        share = [column.label for column in table.columns].index("Share")
-        table = replace(table, rows=sorted(table.rows, key=lambda row: float(str(row[share])))[:_MOST_HOUSES])
+        worst = sorted(range(len(mesh.houses)), key=lambda index: mesh.houses[index].share)[:_MOST_HOUSES]
+        table = replace(table, rows=[table.rows[index] for index in worst])
     report.add(heading("Houses", 2), paragraph(note, quiet=True), report.table(table, "House"))
 
 

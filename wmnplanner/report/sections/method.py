@@ -1,5 +1,6 @@
 """What the predictions assume, and how the plan was found."""
 
+import math
 from collections import defaultdict
 
 import numpy as np
@@ -27,9 +28,11 @@ def bound_sentence(origin: Origin | None, settings: Settings) -> str:
     least = next((objective for objective in origin.objectives if objective.sense == "min"), None)
     if least is None:
         return f"The solver's lower bound is {origin.lower_bound:,.6g}."
-    bound = format_objective(origin.lower_bound, least, settings)
     if least.unit == "money":
-        return f"No plan on the candidate sites can meet the goal for less than {bound}."
+        # Rounded down, so that it stays a bound.
+        price = format_money(math.floor(origin.lower_bound + 1e-6), settings)
+        return f"By the solver's own costs, no plan on the candidate sites can meet the goal for less than {price}."
+    bound = format_objective(origin.lower_bound, least, settings)
     return f"{least.label} cannot be below {bound} for any plan on the candidate sites that meets the goal."
 
 
@@ -156,16 +159,24 @@ def _add_origin(report: Composer) -> None:
     gap = "Not known: this run gives no bound"
     if origin.gap is not None:
         whose = "This plan" if origin.recommended else "The plan that the solver recommended, which is not this one,"
-        gap = f"{whose} is at most {origin.gap:.1%} from the best possible"
-    chosen = ", ".join(f"{key} = {value}" for key, value in origin.parameters.items() if value not in (None, ""))
+        gap = f"{whose} is at most {math.ceil(origin.gap * 1000 - 1e-9) / 1000:.1%} from the best possible"
+    chosen = ", ".join(
+        f"{key} = {format(value, '.6g') if isinstance(value, float) else value}"
+        for key, value in origin.parameters.items()
+        if value not in (None, "")
+    )
+    scope = "" if origin.recommended else "For the recommended plan, not this one. "
+    if report.project.is_stale(report.assessment.plan):
+        scope = "For the project before it was edited. " + scope
     report.add(
         facts(
             [
                 ("Solver", origin.solver),
                 ("Seed", str(origin.seed)),
                 ("Settings", chosen or "The defaults"),
-                ("Outcome", _STATUS[origin.status]),
-                ("Bound", bound_sentence(origin, report.settings)),
+                ("Outcome", scope + _STATUS[origin.status]),
+                # A solver that writes notes explains its bound there, in its own terms.
+                ("Bound", "" if origin.notes else bound_sentence(origin, report.settings)),
                 ("Gap", "None" if origin.status == "optimal" and origin.recommended else gap),
             ]
         ),

@@ -31,7 +31,7 @@ def add_devices(report: Composer) -> None:
         report.add(paragraph("Radios are given as channel/width in MHz · EIRP in dBm.", quiet=True))
     report.add(report.table(table, "Model"))
     if report.assessment.mesh:
-        add_houses(report)
+        add_houses(report, report.assessment.mesh)
 
 
 def add_cables(report: Composer) -> None:

@@ -151,7 +151,8 @@ def _trade_off(report: Composer) -> list[Block]:
     near, letters = plans[first : first + 2 * _NEIGHBOURS + 1], iter("ABCD")
     marked = {plan.name: "This plan" if plan is chosen else next(letters) for plan in near}
     counts = [len(plan.devices) for plan in near]
-    shown = objectives[:3]
+    # Beside the chart's two figures, a manager looks first for the price.
+    shown = [*objectives[:2], *sorted(objectives[2:], key=lambda objective: objective.unit != "money")[:1]]
     with_count = len(shown) < 3 and all([plan.objectives[o.key] for plan in near] != counts for o in shown)
     columns = [Column("Plan"), *[Column("Devices", "number")] * with_count, *(Column(o.label, "number") for o in shown)]
     rows: list[list[Cell]] = [
@@ -163,7 +164,7 @@ def _trade_off(report: Composer) -> list[Block]:
         for plan in near
     ]
     chart = front_chart(plans, marked, chosen, objectives[:2], report.settings, (report.room()[0] / 2 - 4, 66))
-    priced = any(objective.unit == "money" for objective in objectives)
+    priced = any(objective.unit == "money" for objective in shown)
     note = f"Each dot is one of the {len(plans)} plans that the solver found. These are its own figures."
     table = report.table(Table("", columns, rows), "Plan", half=True, strong=place - first)
     return [
