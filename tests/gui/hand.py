@@ -71,6 +71,7 @@ class Hand:
 
     def double_click(self, point):
         QTest.mouseDClick(self.view.viewport(), LEFT, PLAIN, self.pixel(point))
+        self.release(point)
 
     def drag(self, start, end, keys=PLAIN):
         self.press(start, keys)

@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from tests.gui.hand import CONTROL, LEFT, PLAIN, SHIFT, Hand, two_rooms
 from tests.projects import box, markers, zone
@@ -54,7 +55,9 @@ def test_one_value_goes_to_many_objects_and_their_differences_stay(hand):
     assert needs == [(-65, -75, 25, 0.95, 10), (-65, -75, 25, 0.95, 20)]
     hand.fill(editors["min_snr_db"], "")
     assert editors["preset"].currentText() == "Custom"
-    hand.document.undo()
+    assert hand.focus is hand.view
+    editors["users"].setFocus()
+    hand.keys("Ctrl+Z")
     assert editors["min_snr_db"].text() == "25"
 
 
@@ -164,6 +167,15 @@ def test_the_table_sorts_filters_selects_and_edits(hand):
     table.setFocus()
     hand.keys("Ctrl+A", "Del")
     assert [house.id for house in hand.floor.houses] == ["H2"]
+
+
+def test_a_list_in_a_cell_is_worked_by_keyboard(hand):
+    hand.document.select({"devices": [0]})
+    hand.keys("Ctrl+T", "Right", "Return")
+    hand.qtbot.waitUntil(lambda: QApplication.activePopupWidget() is not None)
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Return):
+        QTest.keyClick(QApplication.activePopupWidget().focusWidget(), key)
+    assert hand.document.plan.devices[0].model == "AP Directional"
 
 
 def test_the_table_follows_the_map(hand):

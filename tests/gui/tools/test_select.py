@@ -1,6 +1,9 @@
 import pytest
+from PySide6.QtCore import QEvent, QPointF
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QApplication
 
-from tests.gui.hand import SHIFT, Hand, near, two_rooms
+from tests.gui.hand import LEFT, PLAIN, SHIFT, Hand, near, two_rooms
 from tests.projects import markers, wall
 from wmnplanner.model import Origin
 
@@ -41,6 +44,17 @@ def test_a_move_is_one_step_and_escape_gives_it_up(hand):
     hand.keys("Esc")
     hand.release((6, 8))
     assert hand.document.project is before
+
+
+def test_a_drag_straight_after_a_click_is_still_a_drag(hand):
+    hand.click((4, 6))
+    spot = QPointF(hand.pixel((4, 6)))
+    QApplication.sendEvent(
+        hand.view.viewport(), QMouseEvent(QEvent.Type.MouseButtonDblClick, spot, spot, LEFT, LEFT, PLAIN)
+    )
+    hand.move((6, 8))
+    hand.release((6, 8))
+    assert hand.document.plan.devices[0].x == near(6)
 
 
 def test_a_held_arrow_is_one_step(hand):

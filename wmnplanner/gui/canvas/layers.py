@@ -66,7 +66,7 @@ class Layer(QObject):
     def clear(self) -> None:
         while self._items:
             item = self._items.pop()
-            item.setParentItem(None)
+            item.setParentItem(None)  # type: ignore[arg-type]
             if scene := item.scene():
                 scene.removeItem(item)
 

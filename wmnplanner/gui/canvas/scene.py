@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QColor, QImage
 
 from wmnplanner.assessment.heatmaps import RAMP, Heatmap, ramp_colours
 from wmnplanner.gui.canvas import chrome, floor_painting, plan_painting
@@ -82,7 +82,7 @@ class Scene(QObject):
             lambda p: [p.floor.picture, self.tracing and bool(p.floor.walls)],
         )  # fmt: skip
         self._add("roads", low, floor_painting.paint_roads)
-        self._add("heatmap", heights.HEATMAP, self._paint_heatmap, "Heatmap", "mdi6.gradient-horizontal").opacity = 0.6
+        self._add("heatmap", heights.HEATMAP, self._paint_heatmap, "Heatmap", "mdi6.gradient-horizontal").opacity = 0.7
 
     def _add_floor(self) -> None:
         def under(page: Page) -> Sequence[object]:
@@ -117,8 +117,8 @@ class Scene(QObject):
             plan_painting.paint_devices(screen, page, document.assessment, band, document.outage)
 
         self._add("cables", heights.CABLES, cables, "Cables", "mdi6.ethernet-cable")
-        self._add("risers", heights.DEVICES, floor_painting.paint_risers)
         self._add("backbones", heights.DEVICES, partial(floor_painting.paint_markers, layer="backbones"))
+        self._add("risers", heights.DEVICES, floor_painting.paint_risers)
         self._add("closets", heights.DEVICES, plan_painting.paint_closets)
         self._add("devices", heights.DEVICES, devices)
 
@@ -142,18 +142,25 @@ class Scene(QObject):
         return heatmap if shown else None
 
     def _paint_heatmap(self, screen: Screen, page: Page) -> None:
-        if heatmap := self.heatmap:
-            screen.raster(_cached_image(self._document.heatmap_rgba), heatmap.grid, self._layers["heatmap"].opacity)
+        if (heatmap := self.heatmap) and (rgba := self._document.heatmap_rgba) is not None:
+            screen.raster(_cached_image(rgba), heatmap.grid, self._layers["heatmap"].opacity)
 
     def paint_chrome(self, screen: Screen) -> None:
+        def as_shown(colour: str) -> str:
+            """As faded as the heatmap is, so that the legend can be read against it."""
+            ink, ground = (np.array(QColor(one).getRgb()) for one in (colour, screen.colours.canvas))
+            return QColor(
+                *(ground + (ink - ground) * self._layers["heatmap"].opacity).round().astype(int).tolist()
+            ).name()
+
         shown = [layer for layer in self._layers if layer.visible and layer.listed]
         ramps = [layer.ramp for layer in shown if layer.ramp]
         swatches = [swatch for layer in shown for swatch in layer.legend]
         if heatmap := self.heatmap:
             scale = heatmap.scale
             title = f"{scale.label}{', ' + scale.unit if scale.unit else ''} · {heatmap.band} GHz"
-            ramps[:0] = [(title, scale.low, scale.high, heatmap.ramp)] if heatmap.ramp else []
-            swatches[:0] = heatmap.swatches
+            ramps[:0] = [(title, scale.low, scale.high, list(map(as_shown, heatmap.ramp)))] if heatmap.ramp else []
+            swatches[:0] = [(words, as_shown(colour)) for words, colour in heatmap.swatches]
         if not ramps and not swatches and self._layers["walls"].visible:
             swatches = floor_painting.wall_legend(self.page)
         project = self._document.project

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
@@ -79,6 +80,7 @@ class Screen:
         self.ratio = painter.device().devicePixelRatioF()
         self._view = camera.bounds(_MARGIN_PX)
         self._labelled: list[QRectF] = []
+        self._reserved: list[QRectF] = []
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def in_view(self, rows: np.ndarray) -> np.ndarray:
@@ -164,7 +166,7 @@ class Screen:
             shrink, rows = 1 / symbol.devicePixelRatio(), array.ndarray()
             rows[:] = 0, 0, 0, 0, symbol.width(), symbol.height(), shrink, shrink, 0, 1
             rows[:, :2] = pixels.round()
-            self.painter.drawPixmapFragments(*array.drawargs(), symbol)
+            self.painter.drawPixmapFragments(*array.drawargs(), symbol)  # type: ignore[call-arg]
 
     def dots(
         self, points: np.ndarray | Sequence[Point], colour: Ink, size_px: int = 9, *, shape: symbols.Shape = "circle",
@@ -175,15 +177,23 @@ class Screen:
         self.stamp(points, symbols.marker(shape, size_px, fill, edge, "", self.ratio))
 
     def label(self, point: Point, text: str, below_px: float = 0, *, colour: str = "", always: bool = False) -> None:
-        """Text on a small plate. It gives way to the labels before it, unless it is `always` shown."""
+        """Text on a small plate. Unless it is `always` shown, it moves above, or else gives way, to what is there."""
         if not always and len(self._labelled) >= _MOST_LABELS:
             return
         tag = symbols.tag(text, colour or self.colours.text, self.colours.panel, self.ratio)
         box = QRectF(QPointF(), tag.deviceIndependentSize())
-        box.moveCenter(self.camera.pixel(point) + QPointF(0, below_px))
-        if always or not any(map(box.intersects, self._labelled)):
-            self._labelled.append(box)
-            self.painter.drawPixmap(box.topLeft().toPoint(), tag)
+        for offset_px in (below_px, -below_px):
+            box.moveCenter(self.camera.pixel(point) + QPointF(0, offset_px))
+            if always or not any(map(box.intersects, chain(self._labelled, self._reserved))):
+                self._labelled.append(box)
+                self.painter.drawPixmap(box.topLeft().toPoint(), tag)
+                return
+
+    def reserve(self, points: np.ndarray, size_px: float) -> None:
+        """Keep labels off the symbols that will be stamped there."""
+        if len(shown := self.in_view(points)) <= _MOST_LABELS:
+            corners = (self.camera.pixels(points[shown]) - size_px / 2).tolist()
+            self._reserved += [QRectF(x, y, size_px, size_px) for x, y in corners]
 
     def prompt(self, text: str) -> None:
         """A request that must not be missed, at the top of the view."""

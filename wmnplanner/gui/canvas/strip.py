@@ -1,8 +1,9 @@
 """The strip above the map: the tool's options on the left, and what the map shows on the right."""
 
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedLayout, QToolButton, QWidget
 
 from wmnplanner.assessment.heatmaps import SCALES
+from wmnplanner.gui import theme
 from wmnplanner.gui.document import Document
 from wmnplanner.gui.forms.editors import Choice
 from wmnplanner.gui.widgets import label
@@ -18,6 +19,15 @@ def offer(choice: Choice, choices: dict, value: object) -> None:
         choice.offer(choices)
     choice.put(value)
     choice.blockSignals(blocked)
+
+
+def icon_button(icon: str, words: str, *, checkable: bool = False) -> QToolButton:
+    button = QToolButton()
+    button.setIcon(theme.icon(icon))
+    button.setToolTip(words)
+    button.setAccessibleName(words)
+    button.setCheckable(checkable)
+    return button
 
 
 class Strip(QWidget):

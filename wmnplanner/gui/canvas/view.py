@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QColor
-from PySide6.QtWidgets import QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from wmnplanner.gui import theme
 from wmnplanner.gui.canvas import layers as heights
@@ -16,7 +16,7 @@ from wmnplanner.gui.canvas.plan_painting import paint_marks
 from wmnplanner.gui.canvas.probing import Prober
 from wmnplanner.gui.canvas.scene import Scene
 from wmnplanner.gui.canvas.screen import Screen
-from wmnplanner.gui.canvas.strip import Strip
+from wmnplanner.gui.canvas.strip import Strip, icon_button
 from wmnplanner.gui.canvas.viewport import Viewport
 from wmnplanner.gui.document import Document
 from wmnplanner.gui.tools.base import PanTool, Tool
@@ -111,7 +111,7 @@ class CanvasView(QWidget):
             action = self.snap_menu.addAction(words, partial(self.snap_kinds.symmetric_difference_update, {kind}))
             action.setCheckable(True)
             action.setChecked(kind in self.snap_kinds)
-        snapping = QToolButton(icon=theme.icon("mdi6.magnet"), toolTip="What to snap to", accessibleName="Snap to")
+        snapping = icon_button("mdi6.magnet", "What to snap to")
         snapping.clicked.connect(lambda: self.snap_menu.popup(snapping.mapToGlobal(snapping.rect().bottomLeft())))
         self.strip.heatmap_row.addWidget(tool_button(outage))
         self.strip.row.addWidget(snapping)
@@ -246,6 +246,9 @@ class CanvasView(QWidget):
 
     def _paint_over(self, screen: Screen) -> None:
         paint_marks(screen, self.scene.page, self.document.selection, 1.0)
+        for key in ("devices", "closets", "backbones", "risers"):
+            if self.layers[key].visible:
+                screen.reserve(outline(self.scene.page, key).segments[:, :2], 16)
         self.layers.paint(screen, heights.DEVICES, heights.DEVICES + 1000)
         self.scene.paint_chrome(screen)
         self.tool.paint(screen)

@@ -31,7 +31,7 @@ ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0,
 _FINEST_M_PER_PX, _COARSEST_M_PER_PX = 1e-4, 2e4
 _FRAME_WAIT_MS = 30
 _FIT_MARGIN_PX = 42
-"""Room for the summary and the scale bar."""
+"""Room for the summary and the scale bar, unless the view is small."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,9 @@ class Viewport(pg.GraphicsView):
 
     def fit(self, bounds: Bounds) -> None:
         left, bottom, right, top = bounds
-        room_px = [max(side - 2 * _FIT_MARGIN_PX, 40) for side in (self.camera.width_px, self.camera.height_px)]
+        room_px = [
+            max(side - 2 * _FIT_MARGIN_PX, 0.84 * side) for side in (self.camera.width_px, self.camera.height_px)
+        ]
         m_per_px = max(max(right - left, 6) / room_px[0], max(top - bottom, 6) / room_px[1])
         self.look_at(((left + right) / 2, (bottom + top) / 2), m_per_px)
         self.fitted = bounds
@@ -160,6 +162,7 @@ class Viewport(pg.GraphicsView):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and not (self._space or self._canvas.tool.pans):
+            self._pressed = self._canvas.tool.drags_on_second_press
             self._tell(self._canvas.tool.double_click, self._point_at(event))
         else:
             self.mousePressEvent(event)
@@ -185,10 +188,8 @@ class Viewport(pg.GraphicsView):
         if self._pan:
             self._pan = None
             if not self._panned and event.button() == Qt.MouseButton.RightButton:
-                self._tell(
-                    lambda _: tool.finish() or self.menu_asked.emit(pointer.point, event.globalPosition().toPoint()),
-                    pointer,
-                )
+                if self._canvas.attempt(tool.finish) is False:
+                    self.menu_asked.emit(pointer.point, event.globalPosition().toPoint())
             elif not self._panned and event.button() == Qt.MouseButton.LeftButton:
                 self._canvas.clicked.emit(*pointer.point)
             self.follow_tool()

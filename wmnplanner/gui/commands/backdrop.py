@@ -140,7 +140,8 @@ class BackdropCommands:
     # Fitting.
 
     def _offer_scale(self) -> None:
-        if (picture := self._document.floor.picture) and not picture.scaled:
+        """Someone who has planned on a guessed scale is only reminded."""
+        if (picture := self._document.floor.picture) and not picture.scaled and not self._document.plan.origin:
             self.scale()
 
     def scale(self) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from wmnplanner.assessment.heatmaps import SCALES
@@ -37,7 +38,7 @@ def add_view_commands(host: Host) -> None:
 
     add = partial(host.add_action, "view")
     closer = add("Zoom &In", partial(canvas.viewport.zoom, 1.4), icon="mdi6.magnify-plus-outline")
-    closer.setShortcuts(["Ctrl++", "Ctrl+="])
+    closer.setShortcuts([QKeySequence("Ctrl++"), QKeySequence("Ctrl+=")])
     add("Zoom &Out", partial(canvas.viewport.zoom, 1 / 1.4), shortcut="Ctrl+-", icon="mdi6.magnify-minus-outline")
     add("&Fit the Floor", canvas.fit, shortcut="Ctrl+0", icon="mdi6.fit-to-screen-outline")
     add("Fit the Se&lection", canvas.fit_selection, shortcut="F")

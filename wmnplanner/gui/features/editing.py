@@ -42,8 +42,8 @@ def install(host: Host) -> None:
 
     def inspect(to_edit: bool) -> None:
         tabs = properties.parentWidget()
-        if isinstance(tabs, QStackedWidget) and tabs.currentWidget() is not properties:
-            covered[:] = [tabs.currentWidget()]
+        if isinstance(tabs, QStackedWidget) and (front := tabs.currentWidget()) and front is not properties:
+            covered[:] = [front]
         host.show_panel(properties, reveal=to_edit)
         if to_edit:
             properties.start_editing()

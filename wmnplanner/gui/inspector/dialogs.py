@@ -79,8 +79,8 @@ class ScaleDialog(FormDialog):
             "warn",
             wrap=True,
         )
-        self.everything = QCheckBox("Scale what is &drawn on this floor too", checked=floor.drawing is None)
-        self.everything.setChecked(self.everything.isChecked() or floor.picture is None)
+        self.everything = QCheckBox("Scale what is &drawn on this floor too")
+        self.everything.setChecked(floor.drawing is None or floor.picture is None)
         form = QFormLayout()
         form.addRow("Real &length of the line", self.length)
         self.body.addLayout(form)

@@ -49,7 +49,8 @@ class FloorList(Panel):
         row.addWidget(label("Floors", "heading"), 1)
         for name in _FLOOR_ACTIONS:
             row.addWidget(tool_button(self._actions[name]))
-        self.list = _Storeys(accessibleName="Floors, from the top down")
+        self.list = _Storeys()
+        self.list.setAccessibleName("Floors, from the top down")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._choose)
         self.below = QCheckBox("Show the floor below faintly")
@@ -58,6 +59,7 @@ class FloorList(Panel):
         self.about, self.fader = label(wrap=True), Fader("Opacity")
         self.fader.slider.valueChanged.connect(lambda value: self._fade(value / 100))
         self.angle = Sheet([declared(Picture, "rotation_deg", "Rotation")], Settings(), self._turn)
+        self.angle.done.connect(self._canvas.setFocus)
         for place, name in enumerate(_PICTURE_ACTIONS):
             button = tool_button(self._actions[name], text=True)
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

@@ -1,13 +1,13 @@
 """The Layers panel: what the map shows, and what the mouse can select."""
 
 from collections.abc import Callable
-from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QVBoxLayout, QWidget
 
 from wmnplanner.gui import theme
 from wmnplanner.gui.canvas.layers import Layer
+from wmnplanner.gui.canvas.strip import icon_button
 from wmnplanner.gui.canvas.view import CanvasView
 from wmnplanner.gui.forms.dialog import page
 from wmnplanner.gui.inspector.panel import Panel
@@ -20,7 +20,10 @@ class Fader(QWidget):
 
     def __init__(self, text: str) -> None:
         super().__init__()
-        self.slider = QSlider(Qt.Orientation.Horizontal, minimum=10, maximum=100, singleStep=5, accessibleName=text)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(10, 100)
+        self.slider.setSingleStep(5)
+        self.slider.setAccessibleName(text)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(label(text), 4)
@@ -36,13 +39,15 @@ class LayerRow(QWidget):
     def __init__(self, layer: Layer, open_table: Callable[[str], object]) -> None:
         super().__init__()
         self.layer = layer
-        self.shown = QCheckBox(layer.label.replace("&", "&&"), icon=theme.icon(layer.icon), minimumWidth=60)
+        self.shown = QCheckBox(layer.label.replace("&", "&&"))
+        self.shown.setIcon(theme.icon(layer.icon))
+        self.shown.setMinimumWidth(60)
         self.shown.clicked.connect(lambda shown: layer.configure(visible=shown))
         self.count = label(role="muted")
-        self.table = QToolButton(icon=theme.icon("mdi6.table"), toolTip="List these in a table")
+        self.table = icon_button("mdi6.table", "List these in a table")
         self.table.setAccessibleName(f"Table of {layer.label}")
-        self.table.clicked.connect(partial(lambda key, *_: open_table(key), layer.key))
-        self.lock = QToolButton(checkable=True, toolTip="Lock, so that the mouse cannot select or move these")
+        self.table.clicked.connect(lambda: open_table(layer.key))
+        self.lock = icon_button("mdi6.lock", "Lock, so that the mouse cannot select or move these", checkable=True)
         self.lock.setAccessibleName(f"Lock {layer.label}")
         self.lock.clicked.connect(lambda locked: layer.configure(locked=locked))
         row = QHBoxLayout(self)

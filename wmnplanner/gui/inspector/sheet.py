@@ -6,7 +6,7 @@ from operator import ne
 from typing import Any, cast
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from wmnplanner.gui.forms.editors import Choice, Editor, Switch, Text
@@ -57,7 +57,7 @@ class Sheet(QWidget):
     """`assign` gets a field and its new value, and may refuse with an `InputError`."""
 
     done = Signal()
-    """The user pressed Esc."""
+    """The user pressed Esc, or Enter on a good value."""
 
     def __init__(self, fields: Sequence[Field], settings: Settings, assign: Callable[[Field, Any], object]) -> None:
         super().__init__()
@@ -99,6 +99,7 @@ class Sheet(QWidget):
         if isinstance(editor, Text):
             editor.edited.connect(partial(self._start_typing, field))
             editor.editingFinished.connect(self.finish_typing)
+            editor.installEventFilter(self)
         elif isinstance(editor, Choice):
             editor.edited.connect(partial(self._commit, field))
         for widget in widgets:
@@ -161,10 +162,18 @@ class Sheet(QWidget):
                 return
         self.present(self._items)
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # With nothing typed, Undo in a field is the project's.
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and not self._typing:
+            return event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
+        return False
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.forget()
             self.present(self._items)
+            self.done.emit()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.complaint.isHidden():
             self.done.emit()
         else:
             super().keyPressEvent(event)

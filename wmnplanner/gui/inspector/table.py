@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 import numpy as np
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, QPoint, QSignalBlocker, Qt
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, QPoint, QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -56,7 +56,9 @@ class _Cells(QStyledItemDelegate):
         editor.setParent(parent)
         editor.edited.connect(lambda: editor.setProperty("touched", True))
         if isinstance(editor, Choice):
-            editor.activated.connect(lambda: (self.commitData.emit(editor), self.closeEditor.emit(editor)))
+            editor.activated.connect(lambda: self.commitData.emit(editor))
+            editor.activated.connect(lambda: self.closeEditor.emit(editor))
+            QTimer.singleShot(0, editor, editor.showPopup)
         return editor
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
@@ -80,7 +82,9 @@ class ObjectTable(QTableView):
     """A value typed in a cell goes to all of the selected rows."""
 
     def __init__(self, canvas: CanvasView) -> None:
-        super().__init__(showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName="Objects")
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
+        self.setAccessibleName("Objects")
         self.canvas, self.document = canvas, canvas.document
         self.rows = ObjectRows(self.document, self)
         self.chosen: set[int] = set()
@@ -139,7 +143,8 @@ class ObjectTable(QTableView):
     def _rows_chosen(self) -> None:
         if self._syncing:
             return
-        spans = ((span.top(), span.bottom() + 1) for span in self.selectionModel().selection())
+        ranges = self.selectionModel().selection()
+        spans = ((span.top(), span.bottom() + 1) for span in map(ranges.at, range(ranges.count())))
         self.chosen = {place for first, end in spans for place in self.rows.order[first:end]}
         self._syncing = True
         self.document.select({self.rows.layer: self.chosen})
@@ -177,7 +182,8 @@ class Objects(Panel):
         self.table, self.layers, self.count = ObjectTable(self._canvas), Choice({}), ElidedLabel("muted")
         self.layers.setAccessibleName("Layer")
         self.layers.setFixedWidth(200)
-        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True, accessibleName="Filter")
+        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
+        self.filter.setAccessibleName("Filter")
         self.filter.setFixedWidth(180)
         self.layers.edited.connect(lambda: self.show_layer(self.layers.get()))
         self.filter.textChanged.connect(self.refresh)

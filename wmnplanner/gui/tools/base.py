@@ -33,6 +33,8 @@ class Tool:
     """The layer that it draws on."""
     cursor = Qt.CursorShape.CrossCursor
     pans = False
+    drags_on_second_press = False
+    """Whether `release` follows `double_click`."""
 
     def __init__(self, canvas: "CanvasView") -> None:
         self.canvas, self.document = canvas, canvas.document

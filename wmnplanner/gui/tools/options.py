@@ -6,8 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QToolButton, QWidget
 
-from wmnplanner.gui import theme
-from wmnplanner.gui.canvas.strip import offer
+from wmnplanner.gui.canvas.strip import icon_button, offer
 from wmnplanner.gui.canvas.symbols import marker
 from wmnplanner.gui.forms.editors import Choice, Number
 from wmnplanner.gui.forms.rows import Row
@@ -61,7 +60,7 @@ class Modes(QWidget):
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(1)
         for mode, (icon, words) in modes.items():
-            button = QToolButton(icon=theme.icon(icon), checkable=True, toolTip=words, accessibleName=words)
+            button = icon_button(icon, words, checkable=True)
             button.setChecked(mode == chosen)
             button.clicked.connect(partial(lambda mode, *_: choose(mode), mode))
             group.addButton(button)

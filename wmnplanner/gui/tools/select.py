@@ -32,6 +32,8 @@ class SelectTool(Tool):
     title, icon, shortcut = "Select", "mdi6.cursor-default-outline", "V"
     about = "Click or drag a box to select; Shift adds. Drag with the right button to pan, and scroll to zoom."
     cursor = Qt.CursorShape.ArrowCursor
+    drags_on_second_press = True
+    _twice = False
 
     def __init__(self, canvas: "CanvasView") -> None:
         super().__init__(canvas)
@@ -113,6 +115,7 @@ class SelectTool(Tool):
         found = hit(self.document.page, pointer.point, self.reach_m * 0.8, self.canvas.editable_layers)
         grab = partial(self._grab, pointer, found) if found else partial(BoxDrag, self, pointer)
         self._down, self._begin = pointer, self._handle_drag(pointer) or grab
+        self._twice = False
 
     def move(self, pointer: Pointer) -> None:
         if self._begin and self._down and math.dist(self._down.point, pointer.point) > DRAG_PX * self.m_per_px:
@@ -130,7 +133,7 @@ class SelectTool(Tool):
             if self._drag:
                 self._drag.drop(pointer)
             elif self._down:
-                self._click(self._down)
+                (self._open if self._twice else self._click)(self._down)
         finally:
             self.reset()
 
@@ -154,6 +157,11 @@ class SelectTool(Tool):
         return hit(self.document.page, pointer.point, self.reach_m * 0.8, ["zones"]) is not None
 
     def double_click(self, pointer: Pointer) -> None:
+        # A click that is quickly followed by a drag arrives as this too, so it waits for the button to come up.
+        self.press(pointer)
+        self._twice = True
+
+    def _open(self, pointer: Pointer) -> None:
         if (corner := self.corner_at(pointer.point)) and not corner[2]:
             self.document.apply("Remove corner", vertices.remove_corner(self.document.page, *corner[0], corner[1]))
         elif found := self.item_at(pointer.point):

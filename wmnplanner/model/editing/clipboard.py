@@ -60,7 +60,7 @@ def paste(page: Page, clip: Clip, dx_m: float = 0.0, dy_m: float = 0.0) -> Edite
             catalogue[part] = (*own, *missing)
     if catalogue:
         page = replace(page, project=page.project.replace(**catalogue))
-    shift, made = Similarity(1, complex(dx_m, dy_m)), {}
+    shift, made = Similarity(1, complex(dx_m, dy_m)), dict[str, tuple[int, ...]]()
     for layer in ALL_LAYERS:
         items = [shift.item(item) for item in clip.items(layer)]
         if layer == "walls" and items:

@@ -151,8 +151,8 @@ def new_names(page: Page, layer: str, indices: Sequence[int], pattern: str, firs
     """In `pattern`, a run of # is a number of that many digits; {name} is the old name and {floor} the floor's."""
     items, names = page.items(layer), {}
     for number, index in enumerate(reading_order(page, layer, indices), first):
-        words = {"{name}": items[index].id, "{floor}": page.floor_id}
-        parts = re.split(r"(#+|\{name\}|\{floor\})", pattern.strip())
+        words: dict[str, str] = {"{name}": items[index].id, "{floor}": page.floor_id}
+        parts: list[str] = re.split(r"(#+|\{name\}|\{floor\})", pattern.strip())
         names[index] = "".join(
             f"{number:0{len(part)}}" if part.startswith("#") else words.get(part, part) for part in parts
         )

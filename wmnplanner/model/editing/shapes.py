@@ -174,7 +174,7 @@ def within(page: Page, box: Bounds, layers: Collection[str], *, crossing: bool =
     for layer in layers:
         shape = outline(page, layer)
         xs, ys = shape.segments[:, ::2], shape.segments[:, 1::2]
-        inside = ((xs >= box[0]) & (xs <= box[2]) & (ys >= box[1]) & (ys <= box[3])).all(1)
+        inside: Any = ((xs >= box[0]) & (xs <= box[2]) & (ys >= box[1]) & (ys <= box[3])).all(1)
         if crossing:
             cut = np.flatnonzero(touching(shape.segments, box) & ~inside)
             lines = shapely.linestrings(shape.segments[cut].reshape(-1, 2, 2))

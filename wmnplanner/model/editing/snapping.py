@@ -58,8 +58,8 @@ def snap(
     if grid:
         return Snap((round(point[0] / grid_m) * grid_m, round(point[1] / grid_m) * grid_m), "grid")
     result = Snap(point)
-    for axis in np.eye(2) if "angles" in kinds else ():
-        if lined_up := _line_up(result.point, axis, radius_m, targets, trail[:-1]):
+    for way in np.eye(2) if "angles" in kinds else ():
+        if lined_up := _line_up(result.point, way, radius_m, targets, trail[:-1]):
             result = Snap(lined_up.point, "angles", result.guides + lined_up.guides)
     return result
 

@@ -43,7 +43,7 @@ def stretch(points: Sequence[Point], span: Span) -> tuple[Point, ...]:
         return as_point([np.interp(station_m, stations, axis) for axis in corners.T])
 
     between = np.flatnonzero((stations >= span[0] + _SHORTEST_M) & (stations <= span[1] - _SHORTEST_M))
-    return at(span[0]), *(points[index] for index in between), at(span[1])
+    return at(span[0]), *(points[index] for index in between.tolist()), at(span[1])
 
 
 def without(points: Sequence[Point], spans: Iterable[Span]) -> list[tuple[Point, ...]]:
