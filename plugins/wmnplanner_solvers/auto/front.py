@@ -15,6 +15,8 @@ from wmnplanner_solvers.auto.polish import weakest_option
 
 _MOST_POINTS, _FEWEST_POINTS = 30, 10
 _BEYOND = 2
+_MOST_EPISODES, _EPISODE_DEVICES = 24, 240
+"""A small building gets more episodes for each point of its front, since each is cheap."""
 _ONE_DEVICE = 1.2
 """The budget for one device, against the cheapest: enough for a better place, and too little for a second."""
 _LIVE_SHARE = 0.15
@@ -42,7 +44,7 @@ class Front:
         self._due_s, self._changed, started_s = 0.0, True, self._feedback.elapsed_s
         self.publish(greedy)
         each_s = (self._feedback.elapsed_s - started_s) / len(sizes)
-        self.reserve_s = min(0.3 + each_s * 60, 0.3 * (self._feedback.time_limit_s or math.inf))
+        self.reserve_s = min(0.8 + each_s * 80, 0.3 * (self._feedback.time_limit_s or math.inf))
 
     def offer(self, choice: Choice) -> None:
         self._choices = [old for old in self._choices if old.cost < choice.cost] + [choice]
@@ -82,12 +84,15 @@ class Front:
         """The least violation for each budget, each starting from the one before."""
         found, seeds = [], np.random.default_rng(self._seed)
         choice = search.judge(start.options[np.isfinite(search.cover.cost[start.options])])
+        least = min(_MOST_EPISODES, _EPISODE_DEVICES // max(len(start.options), 1))
         for budget in budgets:
             self._feedback.raise_if_cancelled()
             choice = search.grow(search.shrink(choice, budget).options, budget)
-            late = self._feedback.remaining_s <= 0
-            for _ in range(1 if late else effort * (2 + len(choice.options) // REGION) * (choice.violation > 0)):
+            for _ in range(effort * max(least, 2 + len(choice.options) // REGION) * (choice.violation > 0)):
+                late = self._feedback.remaining_s <= 0
                 choice = search.episode(choice, int(seeds.integers(2**62)), (20 if late else 60) * effort, budget)
+                if late:
+                    break
             if len(choice.options) > len(search.fixed):
                 found.append(choice)
         return found
@@ -103,6 +108,10 @@ class Front:
                 if (option := weakest_option(self._problem, search, choice)) is None:
                     break
                 grown = search.judge(np.r_[choice.options, option])
+            for seed in range(_MOST_EPISODES // 4 if grown.violation else 0):
+                # The last cells may not be bought with a zone that then fails.
+                moved = everything.episode(grown, self._seed + seed, 60, grown.cost)
+                grown = moved if search.judge(moved.options).violation <= best.violation else grown
             found.append(choice := grown)
         return found
 
@@ -194,6 +203,6 @@ def _with_objectives(assessment: Assessment) -> Plan:
         "requirements_met": assessment.requirements_met,
         "coverage": assessment.clients_covered or 0.0 if assessment.coverage is None else assessment.coverage,
         "devices": float(len(assessment.devices)),
-        "margin_db": round(margin / area_m2, 2) if area_m2 else 0.0,
+        "margin_db": round(margin / area_m2, 1) if area_m2 else 0.0,
     }
     return assessment.plan.replace(objectives=objectives)
