@@ -21,7 +21,7 @@ _MOST_BACKBONES = 12
 def complete(project: Project, check: Check = never) -> tuple[Project, list[str]]:
     """The project with a zone on each floor that has only walls, and a backbone if it has none; and what was added."""
     notes = []
-    floors = [floor if floor.zones or not floor.walls else _with_zones(floor, project) for floor in project.floors]
+    floors = [it if it.zones or not it.walls else _with_zones(it, project, check) for it in project.floors]
     derived = [floor for floor, old in zip(floors, project.floors, strict=True) if floor is not old]
     if derived:
         zones = [zone for floor in derived for zone in floor.zones]
@@ -34,7 +34,7 @@ def complete(project: Project, check: Check = never) -> tuple[Project, list[str]
         )
     added = 0
     if not any(floor.backbones for floor in floors):
-        floors = _with_backbones(floors, project.settings.max_cable_m)
+        floors = _with_backbones(floors, project.settings.max_cable_m, check)
         added = sum(len(floor.backbones) for floor in floors)
     if added == 1:
         notes.append("No backbone was given, so one is assumed near the middle. Move it to where the switch is.")
@@ -50,11 +50,11 @@ def _ring(ring: shapely.LinearRing) -> list[Point]:
     return [(x, y) for x, y in shapely.get_coordinates(ring)[:-1].round(3).tolist()]
 
 
-def _with_zones(floor: Floor, project: Project) -> Floor:
+def _with_zones(floor: Floor, project: Project, check: Check) -> Floor:
     span = np.ptp(wall_segments(floor.walls)[0].reshape(-1, 2), axis=0)
     limits.enforce(span.prod() / project.settings.cell_m**2, limits.MAX_CELLS, "cells", "check the scale, or crop")
     yards = [(note.x, note.y) for note in floor.notes if means_open_air(note.text)]
-    parts = sorted(shapely.get_parts(building_outline(floor.walls, yards)), key=lambda part: -part.area)
+    parts = sorted(shapely.get_parts(building_outline(floor.walls, yards, check)), key=lambda part: -part.area)
     parts = [part for part in parts if part.area > min(0.02 * parts[0].area, 20)]
     stem = "Building" if len(project.floors) == 1 else floor.id
     zones = [
@@ -72,9 +72,10 @@ def _with_zones(floor: Floor, project: Project) -> Floor:
     return floor.replace(zones=tuple(zones)) if zones else floor
 
 
-def _with_backbones(floors: list[Floor], max_cable_m: float | None) -> list[Floor]:
+def _with_backbones(floors: list[Floor], max_cable_m: float | None, check: Check) -> list[Floor]:
     done, number, below = [], 0, np.empty((0, 2))
     for floor in floors:
+        check()
         shape = shapely.union_all([zone_shape(zone) for zone in floor.zones])
         if shape.is_empty:
             done.append(floor)
@@ -91,8 +92,9 @@ def _with_backbones(floors: list[Floor], max_cable_m: float | None) -> list[Floo
 
 def _closets(shape: BaseGeometry, floor: Floor, max_cable_m: float, below: np.ndarray) -> np.ndarray:
     """As few central spots as keep every part of `shape` in a cable's reach; over those `below` if that will do."""
-    spots = _spots(shape, floor)
-    apart = _inside_distances(spots, math.sqrt(shape.area / _SPOTS))
+    step = max(math.sqrt(shape.area / _SPOTS), 1.0)
+    spots = _spots(shape, floor, step)
+    apart = _inside_distances(spots, step)
     # Cables turn corners and drop from the ceiling, so they are longer than the way that is measured here.
     reach = 0.72 * max_cable_m
     if len(below) and shapely.contains_xy(shape, *below.T).all():
@@ -113,9 +115,9 @@ def _closets(shape: BaseGeometry, floor: Floor, max_cable_m: float, below: np.nd
     return spots[chosen]
 
 
-def _spots(shape: BaseGeometry, floor: Floor) -> np.ndarray:
+def _spots(shape: BaseGeometry, floor: Floor, step: float) -> np.ndarray:
     """Points spread over the shape, clear of the walls."""
-    step, found = math.sqrt(shape.area / _SPOTS), []
+    found = []
     for part in shapely.get_parts(shape):
         left, bottom, right, top = part.bounds
         xs, ys = (np.linspace(a, b, min(int((b - a) / step), 400) + 3)[1:-1] for a, b in ((left, right), (bottom, top)))

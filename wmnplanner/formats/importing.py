@@ -28,7 +28,7 @@ _PICTURE = Reader(
 _BUILT_IN = (
     Reader(kind="dxf", title="Drawings", suffixes=(".dxf", ".dwg"), read=_DRAWING, choices=("units", *_PAGE_CHOICES)),
     Reader(kind="pdf", title="Drawings", suffixes=(".pdf",), read=_DRAWING, choices=("trace_walls", *_PAGE_CHOICES)),
-    Reader(kind="svg", title="Drawings", suffixes=(".svg",), read=_DRAWING, choices=("units", *_PAGE_CHOICES)),
+    Reader(kind="svg", title="Drawings", suffixes=(".svg", ".svgz"), read=_DRAWING, choices=("units", *_PAGE_CHOICES)),
     _PICTURE,
 )
 _PROJECT = Reader(kind="project", title="Projects", suffixes=tuple(project_file.SUFFIXES), read="", complete=False)

@@ -1,6 +1,6 @@
 """The outline of a building, from its walls alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
@@ -19,13 +19,16 @@ _LEAST_ROOM_M2 = 2.0
 
 # GEOS trips the floating-point flags on its way to a right answer, which numpy would report.
 @np.errstate(divide="ignore", invalid="ignore")
-def building_outline(walls: tuple[Wall, ...], open_air: Sequence[Point] = ()) -> BaseGeometry:
+def building_outline(
+    walls: tuple[Wall, ...], open_air: Sequence[Point] = (), check: Callable[[], None] = lambda: None
+) -> BaseGeometry:
     """What the walls enclose, less courtyards and the spaces that hold a point of `open_air`.
 
-    It is empty if they enclose nothing, and may be several buildings.
+    It is empty if they enclose nothing, and may be several buildings. `check` is called now and then, and may raise.
     """
     segments, owners = wall_segments(walls)
-    whole = footprint(segments)
+    whole = footprint(segments, check)
+    check()
     if whole.is_empty:
         return whole
     materials = np.array([wall.material for wall in walls])[owners]
@@ -36,7 +39,7 @@ def building_outline(walls: tuple[Wall, ...], open_air: Sequence[Point] = ()) ->
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def footprint(segments: np.ndarray) -> BaseGeometry:
+def footprint(segments: np.ndarray, check: Callable[[], None] = lambda: None) -> BaseGeometry:
     """All that lies within the outermost of these segments, across doorways and missing stretches of wall."""
     segments = segments[(segments[:, :2] != segments[:, 2:]).any(axis=1)]
     if not len(segments):
@@ -45,6 +48,7 @@ def footprint(segments: np.ndarray) -> BaseGeometry:
     grown = _filled(_thickened(np.concatenate([lines, _bridges(segments, lines)]), radius))
     shape, strips = _offset(grown, -radius), _thickened(lines, 0.01)
     for mouth_m in _MOUTHS_M:
+        check()
         closed = _offset(_filled(_offset(grown, mouth_m / 2 - radius)), -mouth_m / 2)
         pockets = shapely.get_parts(_opened(closed.difference(shape).difference(strips)))
         edges, around = shapely.boundary(pockets), shapely.length(pockets)

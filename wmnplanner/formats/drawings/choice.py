@@ -4,7 +4,13 @@ import numpy as np
 import shapely
 
 from wmnplanner.formats.drawings.centres import centre_lines, distances
-from wmnplanner.formats.drawings.clutter import is_furniture, without_frames, without_grids, without_symbols
+from wmnplanner.formats.drawings.clutter import (
+    is_furniture,
+    without_dimensions,
+    without_frames,
+    without_grids,
+    without_symbols,
+)
 from wmnplanner.formats.drawings.names import material_of, role_of
 from wmnplanner.formats.drawings.openings import glazing
 from wmnplanner.formats.drawings.segments import Check, explode, lengths, middles
@@ -77,7 +83,7 @@ def asked_for(layers: list[Layer], wanted: dict[str, str], materials: list[str])
 
 def tidied(segments: np.ndarray, check: Check) -> np.ndarray:
     """The segments, in metres, of a layer that holds more than walls."""
-    return without_frames(without_grids(without_symbols(segments), check))
+    return without_frames(without_grids(without_dimensions(without_symbols(segments), check), check))
 
 
 def wall_like(layers: list[Layer], unit_m: float, check: Check) -> dict[Layer, str]:

@@ -12,8 +12,13 @@ from wmnplanner.formats.drawings.segments import (
     as_pieces,
     cluster_spans,
     clusters,
+    cross,
+    directions,
+    dot,
     lengths,
     merge_collinear,
+    middles,
+    near_pairs,
     stretch,
     uncovered,
 )
@@ -86,9 +91,7 @@ def without_grids(segments: np.ndarray, check: Check, *, rough: bool = False) ->
         faces = [(a, b) for other, a, b, offset in near[index] if other not in pitch_of and 0.03 < abs(offset) < 0.4]
         marks = [0.0, *(at for span in uncovered(length[index], faces) for at in span), length[index]]
         kept += [stretch(row, a, b) for a, b in list(pairwise(marks))[::2] if b - a > 0.3]
-    strips = shapely.buffer(as_lines(grid), 0.02, cap_style="square")
-    on_grid = shapely.STRtree(as_lines(segments)).query(strips, "contains")[1]
-    return np.vstack([np.delete(segments, on_grid, axis=0), np.array(kept).reshape(-1, 4)])
+    return np.vstack([_without_lines(segments, grid, 0.02), np.array(kept).reshape(-1, 4)])
 
 
 def without_frames(segments: np.ndarray, least: int = 20) -> np.ndarray:
@@ -102,12 +105,43 @@ def without_frames(segments: np.ndarray, least: int = 20) -> np.ndarray:
     hull = shapely.multilinestrings(as_lines(own)).convex_hull
     if len(rest) < 3 * counts[outer] or hull.area < 0.98 * shapely.minimum_rotated_rectangle(hull).area:
         return segments
-    inner = shapely.multipoints(rest[:, :4].reshape(-1, 2)).convex_hull
+    points = shapely.points(middles(rest))
+    # A title may stand close to the frame, but the plan does not.
+    clear = shapely.contains(hull, points) & (shapely.distance(hull.exterior, points) > 1.0)
     # The outside wall of a hall is such a rectangle too, but what it holds is not one building that fills it.
     whole = span[labels != outer].max() > 0.12 * span.max() and lengths(rest).sum() > 0.8 * lengths(own).sum()
-    if whole and hull.contains(inner) and hull.exterior.distance(inner) > 1.0:
-        return rest
-    return segments
+    return rest if whole and lengths(rest) @ clear > 0.85 * lengths(rest).sum() else segments
+
+
+def without_dimensions(segments: np.ndarray, check: Check, touch_m: float = 0.01) -> np.ndarray:
+    """Drop dimensions drawn as plain lines: a line, and two or more across it that end just beyond it in the open."""
+    lines = merge_collinear(as_pieces(segments), touch_m / 2, touch_m, check)
+    lines = lines[lengths(lines) > 0.45]
+    ahead, length = directions(lines), lengths(lines)
+    ends = shapely.points(lines[:, :4].reshape(-1, 2))
+    touched = shapely.STRtree(as_lines(lines)).query(ends, "dwithin", touch_m)[0]
+    free = np.flatnonzero((np.bincount(touched, minlength=len(ends)) == 1).reshape(-1, 2).all(axis=1))
+    pairs = [np.empty((0, 2), int)]
+    for own, other in near_pairs(lines[free], lines, touch_m, check):
+        own = free[own]
+        beyond = [np.abs(cross(ahead[other], lines[own, at : at + 2] - lines[other, :2])) for at in (0, 2)]
+        fits = (np.abs(dot(ahead[own], ahead[other])) < 0.05) & (np.min(beyond, axis=0) < 0.45) & (length[other] > 1.5)
+        pairs.append(np.column_stack([own, other])[fits])
+    witness, measured = np.vstack(pairs).T
+    sure = np.bincount(measured, minlength=len(lines))[measured] >= 2
+    return _without_lines(segments, lines[np.union1d(witness[sure], measured[sure])], 2 * touch_m)
+
+
+def _without_lines(segments: np.ndarray, lines: np.ndarray, reach_m: float) -> np.ndarray:
+    strips = shapely.buffer(as_lines(lines), reach_m, cap_style="square")
+    return np.delete(segments, shapely.STRtree(as_lines(segments)).query(strips, "contains")[1], axis=0)
+
+
+def in_line(pieces: np.ndarray, walls: np.ndarray, reach_m: float) -> np.ndarray:
+    """Whether each piece carries on from a wall, across a gap of up to `reach_m`."""
+    way = directions(pieces) * reach_m
+    longer = np.hstack([pieces[:, :2] - way, pieces[:, 2:4] + way])
+    return np.array([bool(others) for others in alongside(longer, walls, 0.15, 4)], bool)
 
 
 def is_furniture(pieces: np.ndarray) -> np.ndarray:

@@ -43,7 +43,7 @@ def convert(sketch: Sketch, path: Path, options: ImportOptions, feedback: Feedba
     swings = [swing.scaled(unit_m) for swing in swings if LEAF_M[0] < swing.radius * unit_m < LEAF_M[1]]
 
     feedback.progress(0.55, "Drawing centre lines")
-    pieces, kinds = build_walls(drawn, chosen, swings, check)
+    pieces, kinds = build_walls(drawn, chosen, swings, _wide(drawn, chosen, unit_m), check)
     source, all_lines = Drawing(file=path.name, unit_m=unit_m), gather(list(lines.values()))
     notes, skipped = [*sketch.warnings], []
     if len(pieces):
@@ -82,6 +82,13 @@ def convert(sketch: Sketch, path: Path, options: ImportOptions, feedback: Feedba
         unit_m=unit_m,
         scale_is_sure=size.sure,
     )
+
+
+def _wide(drawn: dict[Layer, np.ndarray], chosen: dict[Layer, str], unit_m: float) -> np.ndarray:
+    """The segments drawn so broad that their width must be a wall's."""
+    pens = [np.insert(drawn[layer], 4, layer.pen * unit_m, axis=1) for layer in chosen]
+    wide = np.vstack([np.empty((0, 5)), *pens, *(layer.wide * unit_m for layer in chosen)])
+    return wide[wide[:, 4] > 0.11]
 
 
 def _swings(sketch: Sketch, check: Check) -> list[Swing]:

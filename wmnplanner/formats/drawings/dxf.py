@@ -1,26 +1,23 @@
 """Read a DXF file into a sketch: blocks expanded, curves flattened, everything seen from above."""
 
-import logging
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import ezdxf
 import numpy as np
-from ezdxf import colors, recover
+from ezdxf import colors
 from ezdxf import path as paths
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 
+from wmnplanner.formats.drawings.dxf_file import load_document
 from wmnplanner.formats.drawings.names import role_of
 from wmnplanner.formats.drawings.segments import Check
-from wmnplanner.formats.drawings.sketch import MAX_POINTS, Label, Layer, Sketch, line_strings
+from wmnplanner.formats.drawings.sketch import FARTHEST, MAX_POINTS, Label, Layer, Sketch, line_strings
 from wmnplanner.model import Cancelled, InputError, limits
-
-# Its remarks on a file's faults would otherwise land on standard error, beside our one message.
-logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm", 21: "ft"}
 _ARC_STEP = math.radians(5)
@@ -44,12 +41,12 @@ class _Content:
     """What a block draws, in its own frame."""
 
     lines: dict[Key, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
-    """Points in three dimensions, and how many belong to each line."""
+    """Points as x, y, z and the line's width, and how many belong to each line."""
     labels: list[Label] = field(default_factory=list)
 
 
 def read_dxf(path: Path, page: int, check: Check) -> Sketch:
-    document, warnings = _load(path)
+    document, warnings = load_document(path, check)
     check()
     reader = _Reader(document, check)
     layouts = [document.modelspace(), *(layout for layout in document.layouts if layout.name != "Model")]
@@ -71,6 +68,7 @@ def read_dxf(path: Path, page: int, check: Check) -> Sketch:
                     colour=_colour(entry),
                     hidden=entry is not None and (entry.is_off() or entry.is_frozen()),
                     filled=kind == "hatch",
+                    wide=_wide_segments(points, counts),
                 )
             )
     warnings += [f"The linked drawing {name} is not in this file; bind it before exporting." for name in reader.linked]
@@ -78,28 +76,11 @@ def read_dxf(path: Path, page: int, check: Check) -> Sketch:
     return Sketch(layers, content.labels, unit, left_out=reader.left_out, warnings=warnings)
 
 
-def _load(path: Path) -> tuple[Any, list[str]]:
-    # A damaged file can make the parser fail in any way at all.
-    try:
-        document = ezdxf.readfile(path)
-        document.modelspace()
-    except PermissionError:
-        raise
-    except Exception:
-        try:
-            document = recover.readfile(path)[0]
-        except Exception as error:
-            reason = " ".join(str(error).split())[:100].rstrip(".") or "no structure found"
-            raise InputError(f"the file is damaged or is not a DXF drawing ({reason})") from None
-        if not len(document.modelspace()):
-            raise InputError("the file is damaged or is not a DXF drawing (nothing in it could be recovered)") from None
-        return document, ["The file is damaged. What could be recovered is shown; check that nothing is missing."]
-    return document, []
-
-
 def _decoded(text: str) -> str:
     """Old files write other scripts as escapes, and a wrong code page leaves bytes that are no text."""
     text = decode_dxf_unicode(text)
+    with suppress(UnicodeError):  # Many programs write UTF-8 under a header that names a western code page.
+        return text.encode("cp1252", "surrogateescape").decode("utf-8")
     try:
         return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
     except UnicodeError:
@@ -180,7 +161,11 @@ class _Reader:
             key = _decoded(entity.dxf.layer), "hatch" if kind in ("HATCH", "MPOLYGON") else ""
             drawn = [np.array(line, float) for line in _flatten(entity) if len(line) > 1]
             if drawn:
-                yield key, np.concatenate(drawn), np.array([len(line) for line in drawn])
+                yield (
+                    key,
+                    np.insert(np.concatenate(drawn), 3, _width(entity), axis=1),
+                    np.array([len(line) for line in drawn]),
+                )
             elif kind not in _CURVES:
                 self.left_out[f"{kind} objects"] += 1
 
@@ -200,14 +185,33 @@ class _Reader:
         size = sum(len(points) for points, _ in content.lines.values())
         limits.enforce(size * insert.mcount, MAX_POINTS, "points", "export the floor plan alone")
         shifts = _array_shifts(insert) + matrix[3, :3]
+        linear = np.diag([0, 0, 0, math.hypot(*matrix[0, :3])])
+        linear[:3, :3] = matrix[:3, :3]
         for (name, kind), (points, counts) in content.lines.items():
-            placed = (points @ matrix[:3, :3])[None] + shifts[:, None]
+            placed = (points @ linear)[None] + np.insert(shifts, 3, 0, axis=1)[:, None]
             # Layer 0 in a block stands for the layer that the block is put on.
             key = (layer, apart or kind) if name == "0" else (name, kind)
-            yield key, placed.reshape(-1, 3), np.tile(counts, len(shifts))
+            yield key, placed.reshape(-1, 4), np.tile(counts, len(shifts))
         for label in content.labels[: max(_MAX_LABELS - len(labels), 0)]:
             x, y, _ = (np.array([label.x, label.y, 0]) @ matrix[:3, :3] + shifts[0]).tolist()
             labels.append(Label(label.text, x, y))
+
+
+def _width(entity: Any) -> float:
+    """Of a polyline that is equally wide all along."""
+    if entity.dxftype() == "POLYLINE":
+        return float(min(entity.dxf.default_start_width, entity.dxf.default_end_width))
+    if entity.dxftype() == "LWPOLYLINE" and entity.has_width:
+        return float(entity.dxf.const_width or np.min(entity.get_points("se")[:-1]))
+    return 0.0
+
+
+def _wide_segments(points: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    starts = (points[:, 3] > 0) & (np.abs(points) < FARTHEST).all(axis=1)
+    starts[:-1] &= starts[1:]
+    starts[np.cumsum(counts) - 1] = False
+    at = np.flatnonzero(starts)
+    return np.column_stack([points[at, :2], points[at + 1, :2], points[at, 3]])
 
 
 def _array_shifts(insert: Any) -> np.ndarray:

@@ -1,10 +1,13 @@
 """A drawing as its file has it: lines by layer, in the file's own unit, before anything is taken for a wall."""
 
+import io
 from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
+
+from wmnplanner.formats.drawings.segments import Check
 
 MAX_POINTS = 10_000_000
 """Ten points for each of twice the wall segments allowed: past this a file is a bomb or a whole city."""
@@ -33,6 +36,8 @@ class Layer:
     dashed: bool = False
     pen: float = 0.0
     """The stroke's width, in the file's unit."""
+    wide: np.ndarray = field(default_factory=lambda: np.empty((0, 5)))
+    """The segments that have a width of their own, which is their fifth column."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +55,25 @@ class Sketch:
     warnings: list[str] = field(default_factory=list)
     scanned: bool = False
     """The page is a picture of a plan, with no lines to speak of."""
+
+
+class Watched(io.BytesIO):
+    """Lets a parser that is not ours be cancelled as it reads."""
+
+    def __init__(self, data: bytes, check: Check) -> None:
+        super().__init__(data)
+        self._check = check
+
+    def read(self, size: int | None = -1) -> bytes:
+        self._check()
+        return super().read(size)
+
+    def read1(self, size: int | None = -1) -> bytes:
+        return self.read(size)
+
+    def readline(self, size: int | None = -1) -> bytes:
+        self._check()
+        return super().readline(size)
 
 
 def line_strings(points: np.ndarray, counts: np.ndarray) -> np.ndarray:

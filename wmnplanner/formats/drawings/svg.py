@@ -1,8 +1,10 @@
 """Read an SVG file into a sketch, in its own user units from the lower left corner of its view box."""
 
+import gzip
 import io
 import math
 import re
+import zlib
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -15,7 +17,8 @@ import svgelements
 from wmnplanner.formats.drawings.names import role_of
 from wmnplanner.formats.drawings.pages import Paint, PathGroups, Rgb, Xy, curve
 from wmnplanner.formats.drawings.segments import Check
-from wmnplanner.formats.drawings.sketch import MAX_POINTS, Label, Sketch
+from wmnplanner.formats.drawings.sketch import MAX_POINTS, Label, Sketch, Watched
+from wmnplanner.formats.encodings import decode_text
 from wmnplanner.model import Cancelled, InputError, limits
 
 _PAPER_M = {"mm": 0.001, "cm": 0.01, "in": 0.0254, "pt": 0.0254 / 72, "pc": 0.0254 / 6}
@@ -30,14 +33,14 @@ Element = ElementTree.Element
 
 
 def read_svg(path: Path, page: int, check: Check) -> Sketch:
-    root = _parse(path.read_bytes())
+    root = _parse(_as_utf8(path.read_bytes()))
     left_out = Counter[str]()
     _prepare(root, left_out, 0)
     _measure(root, {element.get("id", ""): element for element in root.iter()}, {}, 0, 0)
     paper_m, top = _use_own_units(root)
     groups, labels = PathGroups(""), []
     try:
-        for item in svgelements.SVG.parse(_Watched(ElementTree.tostring(root), check), reify=False).elements():
+        for item in svgelements.SVG.parse(Watched(ElementTree.tostring(root), check), reify=False).elements():
             check()
             if item.values.get("visibility") in ("hidden", "collapse"):
                 continue
@@ -58,14 +61,21 @@ def read_svg(path: Path, page: int, check: Check) -> Sketch:
     return Sketch(groups.layers(), labels, paper_m=paper_m, is_page=True, left_out=left_out)
 
 
-class _Watched(io.BytesIO):
-    def __init__(self, data: bytes, check: Check) -> None:
-        super().__init__(data)
-        self._check = check
-
-    def read(self, size: int | None = -1) -> bytes:
-        self._check()
-        return super().read(size)
+def _as_utf8(data: bytes) -> bytes:
+    """Unpacked if it is compressed, and with no declaration left that could name another encoding."""
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_FILE_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("the file is damaged or cut short") from None
+        if len(data) > limits.MAX_FILE_BYTES:
+            raise InputError(f"it unpacks past the limit of {limits.MAX_FILE_BYTES / 1e6:.0f} MB")
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data)
+    try:
+        text = data.decode(declared[1].decode()) if declared else decode_text(data)
+    except (UnicodeError, LookupError):
+        text = decode_text(data)
+    return re.sub(r"^\s*(?:<\?xml\s[^>]*>)?", "", text, count=1).encode()
 
 
 def _parse(data: bytes) -> Element:

@@ -6,13 +6,14 @@ import numpy as np
 import shapely
 
 from wmnplanner.formats.drawings import openings
-from wmnplanner.formats.drawings.centres import centre_lines, cut, distances
+from wmnplanner.formats.drawings.centres import USUAL_THICKNESS_M, centre_lines, cut, distances
 from wmnplanner.formats.drawings.choice import is_opening, tidied
-from wmnplanner.formats.drawings.clutter import is_furniture
+from wmnplanner.formats.drawings.clutter import in_line, is_furniture
 from wmnplanner.formats.drawings.joints import join
 from wmnplanner.formats.drawings.names import role_of
 from wmnplanner.formats.drawings.segments import (
     Check,
+    alongside,
     as_lines,
     as_pieces,
     directions,
@@ -56,9 +57,12 @@ class _Built:
 
 
 def build_walls(
-    drawn: dict[Layer, np.ndarray], chosen: dict[Layer, str], swings: list[Swing], check: Check
+    drawn: dict[Layer, np.ndarray], chosen: dict[Layer, str], swings: list[Swing], wide: np.ndarray, check: Check
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Pieces and their materials. `drawn` has the segments, in metres, of every layer that is shown or chosen."""
+    """Pieces and their materials.
+
+    `drawn` has the segments, in metres, of every layer that is shown or chosen, and `wide` those that have a width.
+    """
     count = sum(len(drawn[layer]) for layer in chosen)
     limits.enforce(count, limits.MAX_WALL_SEGMENTS, "wall segments", "choose fewer layers or crop the drawing")
     swings = [*swings, *angular_swings(_loose_ink(drawn), check)]
@@ -66,7 +70,12 @@ def build_walls(
     built = _Built(check)
     solid = [material for material in ink if not is_opening(material)]
     for material in sorted(solid, key=lambda material: (material == "glass", material == BY_THICKNESS)):
-        built.add_under(centre_lines(ink[material], check), material)
+        pieces = _widened(centre_lines(ink[material], check), wide)
+        if material in mixed:
+            # A pier between two openings stands free as well, but in line with a wall.
+            small = is_furniture(pieces)
+            pieces = pieces[~small | in_line(pieces, pieces[~small], 12)]
+        built.add_under(pieces, material)
 
     for material in sorted((material for material in ink if is_opening(material)), key=lambda m: m != "window"):
         pieces = centre_lines(ink[material], check, bridge_m=0.5 if material in mixed else 0.12)
@@ -85,6 +94,7 @@ def build_walls(
         found = (free & openings.spanned(breaks, own)) | (filled & openings.spanned(breaks, own, 0.5))
         built.add_under(breaks[found], material)
 
+    _add_windows(built, {layer: own for layer, own in drawn.items() if layer not in chosen}, check)
     keep = ~(is_furniture(built.pieces) & np.isin(built.materials, list(mixed)))
     pieces, source = join(built.pieces[keep], check)
     doors = {material: own for material, own in ink.items() if _is_door(material)}
@@ -102,6 +112,30 @@ def settled(
     if (unsure := materials == DOOR_OR_WINDOW).any():
         materials[unsure] = _door_or_window(pieces[unsure], pieces, doors or {}, widest_door_m)
     return materials
+
+
+def _widened(pieces: np.ndarray, wide: np.ndarray) -> np.ndarray:
+    """A wall drawn as one broad line is as thick as that line."""
+    single = np.flatnonzero(pieces[:, 4] == 0)
+    own, line = shapely.STRtree(as_lines(wide)).query(shapely.points(middles(pieces[single])), "dwithin", 0.02)
+    pieces[single[own], 4] = np.minimum(wide[line, 4], USUAL_THICKNESS_M)
+    return pieces
+
+
+def _add_windows(built: _Built, unchosen: dict[Layer, np.ndarray], check: Check) -> None:
+    """Where an outside wall breaks off and lines of no known layer span the break."""
+    ink = [own for layer, own in unchosen.items() if role_of(layer.title) is None and not layer.dashed]
+    if not ink or not len(built.pieces):
+        return
+    breaks, free = openings.gaps(join(built.pieces, check)[0], check)
+    breaks = breaks[free & (breaks[:, 4] > 0)]
+    spanning = np.zeros(len(breaks), bool)
+    for index, beside in enumerate(alongside(breaks, np.vstack(ink), USUAL_THICKNESS_M, 2, check)):
+        length, reach = float(lengths(breaks[[index]])[0]), breaks[index, 4] / 2 + 0.05
+        spanning[index] = sum(end - start for _, start, end, offset in beside if abs(offset) < reach) > 1.6 * length
+    if spanning.any():
+        breaks = breaks[spanning]
+        built.add_under(breaks[_door_or_window(breaks, np.vstack([built.pieces, breaks]), {}, 0) == "window"], "window")
 
 
 def _loose_ink(drawn: dict[Layer, np.ndarray]) -> np.ndarray:

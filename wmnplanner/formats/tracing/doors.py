@@ -6,6 +6,7 @@ from wmnplanner.formats.drawings.segments import directions, lengths
 from wmnplanner.formats.tracing.ink import Ink
 
 _TURNS = np.radians(np.linspace(14, 76, 12))
+_ASIDE_M, _SHARES = np.linspace(-0.08, 0.24, 5), np.linspace(0.76, 1.06, 6)
 _DRAWN = 0.9
 
 
@@ -15,16 +16,15 @@ def _swing(hinges: np.ndarray, tips: np.ndarray, ink: Ink, marks: np.ndarray) ->
     found = np.zeros(len(hinge), bool)
 
     def inked(places: np.ndarray) -> np.ndarray:
-        return ink.read(marks, np.stack([places.real, places.imag], axis=-1)).mean(axis=1)
+        return ink.read(marks, np.stack([places.real, places.imag], axis=-1)).mean(axis=-1)
 
     for side in (1, -1):
         arc = spoke[:, None] * np.exp(1j * side * _TURNS)
         clear = (inked(hinge[:, None] + 0.55 * arc) < 0.4) & (inked(hinge[:, None] + 1.3 * arc) < 0.6)
         # The hinge may be on the wall's face or in its middle, and the frame takes some of the opening.
-        for aside_m in (-0.08, 0, 0.08, 0.16, 0.24):
-            centre = hinge + 1j * side * aside_m * spoke / np.maximum(np.abs(spoke), 1e-9)
-            for share in (0.76, 0.82, 0.88, 0.94, 1.0, 1.06):
-                found |= clear & (inked(centre[:, None] + share * arc) > _DRAWN)
+        centres = hinge[:, None] + _ASIDE_M * (1j * side * spoke / np.maximum(np.abs(spoke), 1e-9))[:, None]
+        trials = centres[:, :, None, None] + _SHARES[:, None] * arc[:, None, None]
+        found |= clear & (inked(trials) > _DRAWN).any(axis=(1, 2))
     return found
 
 

@@ -29,10 +29,10 @@ class Lines:
 
 
 def find_lines(ink: Ink, check: Check) -> Lines:
-    widths = skeleton(ink.mask, ink.cells(WIDEST_WALL_M), check)[1]
-    pen = float(np.quantile(widths, 0.25)) if len(widths) else 1.0
-    least = max(ink.cells(_THINNEST_WALL_M), min(1.7 * pen, max(ink.cells(0.14), pen + 1)), 3.9)
     mask = without_lettering(ink.mask, ink.cells(_LETTER_M))
+    widths = skeleton(mask, ink.cells(WIDEST_WALL_M), check)[1]
+    pen = float(np.quantile(widths, 0.2)) if len(widths) else 1.0
+    least = max(ink.cells(_THINNEST_WALL_M), min(1.7 * pen, max(ink.cells(0.14), pen + 1)), 3.9)
     check()
     body = opened(mask & (ink.darkness > _PALEST_FILL), max((least - 1) / 2, 1))
     body = without_lettering(body, ink.cells(0.35))

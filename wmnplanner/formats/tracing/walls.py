@@ -7,7 +7,7 @@ import shapely
 
 from wmnplanner.formats.drawings import openings
 from wmnplanner.formats.drawings.centres import centre_lines, cut, distances, without_repeats
-from wmnplanner.formats.drawings.clutter import without_frames, without_grids
+from wmnplanner.formats.drawings.clutter import in_line, without_dimensions, without_frames, without_grids
 from wmnplanner.formats.drawings.joints import join
 from wmnplanner.formats.drawings.segments import (
     Check,
@@ -128,20 +128,13 @@ def _in_a_network(pieces: np.ndarray, check: Check) -> np.ndarray:
     keep = (np.bincount(labels, slender)[labels] > 0) & (cluster_spans(pieces, labels) > _LONGER_THAN_FURNITURE_M)
     for _ in range(12):
         near = np.flatnonzero(~keep)
-        piers = near[_in_line(pieces[near], pieces[keep], 3.2)]
+        piers = near[in_line(pieces[near], pieces[keep], 3.2)]
         if not len(piers):
             break
         # A letter may stand in line with a wall by chance, but it has many strokes for its size.
         simple = np.bincount(labels)[labels[piers]] <= 4
         keep |= np.isin(labels, labels[piers[simple]])
     return keep
-
-
-def _in_line(pieces: np.ndarray, walls: np.ndarray, reach_m: float) -> np.ndarray:
-    """Whether each piece carries on from a wall, across a gap of up to `reach_m`."""
-    way = directions(pieces) * reach_m
-    longer = np.hstack([pieces[:, :2] - way, pieces[:, 2:4] + way])
-    return np.array([bool(others) for others in alongside(longer, walls, 0.15, 4)], bool)
 
 
 def _loose(lines: Lines, ink: Ink, strong: np.ndarray, check: Check) -> np.ndarray:
@@ -174,7 +167,7 @@ def _partitions(loose: np.ndarray, strong: np.ndarray, faces: np.ndarray, check:
         met = _ends_on(loose, walls)
         spans = ((held == 2) | (met >= 2)) & (length > _LONG_M)
         juts = (held + met > 0) & (length > _LONGER_THAN_FURNITURE_M) & alone & inside
-        taken |= clear & (spans | juts | (_in_line(loose, strong, 0.5) & inside))
+        taken |= clear & (spans | juts | (in_line(loose, strong, 0.5) & inside))
     return without_repeats(loose[taken], check)
 
 
@@ -217,7 +210,8 @@ def _single_line_plan(loose: np.ndarray, strong: np.ndarray, ink: Ink, check: Ch
     order = np.argsort(weight)
     total = np.cumsum(lengths(loose)[order])
     usual = weight[order[np.searchsorted(total, 0.6 * total[-1])]]
-    pieces = centre_lines(without_frames(loose[weight > 0.65 * usual], least=8)[:, :4], check)
+    pieces = without_dimensions(loose[weight > 0.65 * usual], check, 0.08)
+    pieces = centre_lines(without_frames(pieces, least=8)[:, :4], check)
     pieces = pieces[distances(middles(pieces), strong) > 0.3]
     pieces = pieces[_in_a_network(np.vstack([pieces, strong]), check)[: len(pieces)]]
     return pieces[_in_keeping(np.column_stack([pieces[:, :4], np.ones(len(pieces))]))]
