@@ -90,11 +90,12 @@ def test_the_front_shows_the_chosen_plan_between_its_neighbours():
     objectives = [Objective(key="cost", label="Price", unit="money"), Objective(key="c", label="Reach", unit="share")]
     origin = Origin(solver="trial", seed=41, objectives=objectives, lower_bound=300, gap=0.25, recommended=True)
     plans = [project.plan().replace(origin=origin, objectives={"cost": 101 * n, "c": n / 10}) for n in range(1, 9)]
-    calibrated = project.settings.propagation.replace(calibration=Calibration(rmse_db=4.26, readings=90))
+    calibrated = project.settings.propagation.replace(calibration=Calibration(rmse_db=4.26, readings=90, bands=["2.4"]))
     project = project.replace(settings=project.settings.replace(propagation=calibrated)).with_front(plans, 3)
     summary, method, *_ = pdf_pages(render(project, "summary", "assumptions"))
     assert re.search(r"A 2 €202 20.0% B 2 €303 30.0% This plan 2 €404 40.0% C 2 €505 50.0% D 2 €606", summary)
     assert all(words in method for words in ("Solver trial", "Seed 41", "at most 25.0%", "€300", "4.3 dB RMS"))
+    assert "Surveyed at 2.4 GHz" in method
 
 
 @pytest.mark.parametrize(

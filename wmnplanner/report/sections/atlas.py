@@ -116,7 +116,8 @@ class _FloorPages:
         width, height = (self.width - _GUTTER_MM) / 2, self.height / 2 - _CAPTION_MM - 2
         two = maps[0].fit(self.extent, width, height).ratio > _COARSEST_INDOOR_RATIO
         if two:
-            self.report.new_page()
+            if self.landscape:
+                self.report.new_page()
             width, height = self.report.room()[0], self.report.room()[1] / 2 - _CAPTION_MM
         height -= max(each.legend.height(width) for each in maps)
         blocks = [self._heatmap(each, width, height + each.legend.height(width)) for each in maps]

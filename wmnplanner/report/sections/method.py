@@ -59,6 +59,8 @@ def _add_propagation(report: Composer) -> None:
         calibration += f" ({counted(fit.readings, 'reading')} in all)" * bool(fit.readings)
         if fit.uncalibrated_rmse_db is not None:
             calibration += f"; {fit.uncalibrated_rmse_db:.1f} dB before calibration"
+        if fit.bands:
+            calibration += f". Surveyed at {' and '.join(fit.bands)} GHz; the error on any other band is not known."
     walls = "The loss of each wall on the straight path is added"
     if law.further_wall_factor < 1:
         walls += f"; each further wall counts {law.further_wall_factor:.0%} of the one before"
@@ -159,7 +161,7 @@ def _add_origin(report: Composer) -> None:
     gap = "Not known: this run gives no bound"
     if origin.gap is not None:
         whose = "This plan" if origin.recommended else "The plan that the solver recommended, which is not this one,"
-        gap = f"{whose} is at most {math.ceil(origin.gap * 1000 - 1e-9) / 1000:.1%} from the best possible"
+        gap = f"{whose} is at most {origin.gap:.1%} from the best possible"
     chosen = ", ".join(
         f"{key} = {format(value, '.6g') if isinstance(value, float) else value}"
         for key, value in origin.parameters.items()
