@@ -58,5 +58,7 @@ def _outlines(solid: np.ndarray, cell_m: float) -> tuple[Wall, ...]:
 
     rows, columns = np.nonzero(solid)
     blocks = shapely.simplify(shapely.union_all(shapely.box(columns, rows, columns + 1, rows + 1)), 0)
-    rings = shapely.get_rings(shapely.get_parts(blocks)) if len(rows) else ()
+    # The outer wall tells the cable router that the blocks stand inside a building, and are not all of it.
+    frame = shapely.box(0, 0, *solid.shape[::-1]).exterior
+    rings = [frame, *shapely.get_rings(shapely.get_parts(blocks))] if len(rows) else []
     return tuple(Wall(points=(shapely.get_coordinates(ring) * cell_m).tolist(), material="wall") for ring in rings)

@@ -17,7 +17,6 @@ FLOOR_DISTANCE_M = 1e4
 """How far apart two floors count in a search for the nearest place, so that it stays on its floor."""
 _CLEARANCE_M = 0.05
 """A ray that starts on a wall does not cross it, and a search would make use of that."""
-_MOST_FAILURES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,6 +175,10 @@ def devices_at(
 def second_opinion(project: Project, plan: Plan) -> list[str]:
     """A note if the assessment, which judges more than any one method does, finds that the plan falls short."""
     failures = assess(project, plan).failures
-    more = [f"It finds {len(failures) - _MOST_FAILURES} more."] * (len(failures) > _MOST_FAILURES)
-    opening = "The project asks more than this method looks at, and the assessment finds the recommended plan short."
-    return [" ".join([opening, *failures[:_MOST_FAILURES], *more])] if failures else []
+    if not failures:
+        return []
+    count = f" in {len(failures)} ways, such as this" * (len(failures) > 1)
+    return [
+        f"The assessment judges more than this method does, and finds the recommended plan short{count}: "
+        f"{failures[0]} The solver 'auto' plans for every requirement."
+    ]

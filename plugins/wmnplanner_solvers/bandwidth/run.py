@@ -113,7 +113,7 @@ class BandwidthRun:
         plans = []
         for number, found in enumerate(self.front.members, 1):
             devices, name = self.problem.devices(found.options), f"Bandwidth {number}"
-            objectives = {"cost": found.cost, "gap_mbps": found.gap_mbps, "devices": len(devices)}
+            objectives = {"cost": found.cost, "gap_mbps": round(found.gap_mbps, 4), "devices": len(devices)}
             if self.parameters.method == "nsga2":
                 for label, greedy in self._greedy.items():
                     objectives[f"saving_{label[-1].lower()}"] = wording.saving(found.cost, greedy.cost)

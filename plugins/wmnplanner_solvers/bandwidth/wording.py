@@ -64,9 +64,10 @@ def effort(runs: int, polished: bool, measured: Mapping[str, float]) -> list[str
 
 
 def breaches(service: Service, plan: Plan, parameters: BandwidthParameters) -> list[str]:
-    found = []
+    found, floors = [], service.project.floors
     for served in service.served(service.cells_mbps(plan.devices)):
         need, name = served.need, f"Zone '{served.need.zone.id}'"
+        name += f" on floor '{floors[need.floor].id}'" * (len(floors) > 1)
         if not served.covers:
             found.append(
                 f"{name} needs {need.share * 100:g}% coverage and has {toolkit.format_share(served.coverage)}."
@@ -79,5 +80,8 @@ def breaches(service: Service, plan: Plan, parameters: BandwidthParameters) -> l
     found = found[:_MOST_BREACHES] + [f"And {len(found) - _MOST_BREACHES} more."] * (len(found) > _MOST_BREACHES)
     if parameters.method != "nsga2":
         return ["This greedy plan breaks a constraint. NSGA-II looks for plans that do not.", *found]
-    remedy = "Allow a larger gap or less coverage, add sites, or add a model with another capacity or range."
+    remedy = (
+        "Too much bandwidth is a gap too, so models much larger than the demand cannot fit. "
+        "Allow a larger gap or less coverage, add sites, or add a model with another capacity or range."
+    )
     return ["No plan was found that meets every constraint; the nearest is shown.", *found, remedy]

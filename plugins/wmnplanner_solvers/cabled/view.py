@@ -42,13 +42,13 @@ def overlays(project: Project, plan: Plan, parameters: CabledParameters) -> list
 
 
 def _runs(project: Project, devices: list[Device]) -> dict[int, list[Line]]:
-    """By floor: along x, and then along y to the backbone, or to the spot over or under it."""
+    """By floor: along y, and then along x to the backbone, or to the spot over or under it."""
     if not any(floor.backbones for floor in project.floors):
         return {}
     starts, lines = places_of(project, devices), dict[int, list[Line]]()
     ends = manhattan_runs(project, starts).ends
     for floor, (x, y), (end_x, end_y) in zip(starts.floor.tolist(), starts.xy.tolist(), ends.xy.tolist(), strict=True):
-        lines.setdefault(floor, []).append([(x, y), (end_x, y), (end_x, end_y)])
+        lines.setdefault(floor, []).append([(x, y), (x, end_y), (end_x, end_y)])
     return lines
 
 

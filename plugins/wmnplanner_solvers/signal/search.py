@@ -14,7 +14,7 @@ _SENSE = np.array([-1.0, -1.0, 1.0])
 _CURVES = ("Most clients covered (%)", "Best mean signal (dBm)", "Least overlap (m²)")
 _CROSSOVER_RATE = 0.9
 _GENERATIONS, _FEWEST_GENERATIONS = 1000, 20
-_USUAL_WORK = 4e9
+_USUAL_WORK = 2.5e9
 """Router-cell pairs in a run without a limit, which is about half a minute."""
 _MOST_PLANS, _MOST_REMEMBERED = 60, 1500
 
@@ -102,6 +102,7 @@ class SignalSearch:
         ):
             devices = devices_at(self.project, places, [self.model] * len(places), self.kept)
             named = dict(zip(("coverage", "mean_signal_dbm", "overlap_m2"), figures, strict=True))
+            named["mean_signal_dbm"] = round(named["mean_signal_dbm"], 2)
             plans.append(Plan(name=f"Layout {number}", devices=devices, objectives=named))
         fullest = np.flatnonzero(objectives[:, 0] == objectives[:, 0].min())
         regret = np.linalg.norm(indicators.normalised(objectives[fullest], objectives[fullest]), axis=1)

@@ -1,5 +1,7 @@
 """Where the routers overlap, and which clients they miss."""
 
+import math
+
 import numpy as np
 
 from wmnplanner.plugin import LineOverlay, Overlay, Plan, PointOverlay, Project, RasterOverlay
@@ -14,7 +16,7 @@ def overlays(project: Project, plan: Plan, parameters: SignalParameters) -> list
     if not devices or not any(floor.zones for floor in project.floors):
         return []
     field = Field(modelled, parameters, modelled.model(devices[0].model), devices)
-    most = max(3, *(int(reception.strong.max()) for reception in field.kept))
+    most = max(4, *(2 * math.ceil(reception.strong.max() / 2) for reception in field.kept))
     label = f"Routers at {parameters.overlap_dbm:g} dBm or better".replace("-", "−")
     found: list[Overlay] = []
     for level, reception in zip(field.levels, field.kept, strict=True):

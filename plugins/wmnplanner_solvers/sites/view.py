@@ -1,5 +1,7 @@
 """Which sites are on and off, and how often each cell is covered."""
 
+import math
+
 from wmnplanner.plugin import Overlay, Plan, PointOverlay, Project, RasterOverlay
 from wmnplanner.solving.placing import access_points
 from wmnplanner_solvers.sites.parameters import SitesParameters
@@ -16,7 +18,7 @@ def overlays(project: Project, plan: Plan, parameters: SitesParameters) -> list[
             grid=cells.grid,
             values=cells.raster(times),
             low=0,
-            high=max(int(times.max()), 3),
+            high=max(2 * math.ceil(times.max() / 2), 4),
         )
         for cells in reach.cells
     ]
@@ -26,7 +28,7 @@ def overlays(project: Project, plan: Plan, parameters: SitesParameters) -> list[
         missed = [] if reach.cells else reach.targets.xy[(times == 0) & (reach.targets.floor == index)].tolist()
         layers = (
             PointOverlay(floor=floor.id, label="Sites on", points=on, colour="#1f66dc"),
-            PointOverlay(floor=floor.id, label="Sites off", points=off, colour="#d55e00", hollow=True),
+            PointOverlay(floor=floor.id, label="Sites off", points=off, colour="#8a94a3"),
             PointOverlay(floor=floor.id, label="Not covered", points=missed, colour="#d0021b"),
         )
         found += [layer for layer in layers if layer.points]
