@@ -20,6 +20,7 @@ def show_plan(assessment: Assessment, *, brief: bool = False) -> None:
     if assessment.coverage is not None and indoor:
         figures.append(f"{format_share(assessment.coverage)} covered")
     verdict = "meets every requirement" if assessment.meets_requirements else "falls short"
+    figures = [figure for figure in figures if figure != assessment.plan.name]
     show(f"{assessment.plan.name}: {', '.join(figures)}; {verdict}.")
     if mesh and not brief:
         _show_mesh(assessment, mesh)

@@ -2,9 +2,7 @@
 
 import math
 import random
-from typing import Any, Literal
-
-from pydantic import create_model
+from typing import Any, Literal, NamedTuple
 
 from wmnplanner.plugin import (
     Backbone,
@@ -25,23 +23,54 @@ from wmnplanner.plugin import (
 _MOST_DRAWS = 200
 
 
-def _fields(houses: int, sites: int, side_m: float, range_m: float, link: float, gateway: float) -> dict[str, Any]:
-    def amount(default: float, label: str, **more: Any) -> tuple[type, Any]:
-        return float, setting(float(default), label, minimum=0.001, maximum=1e6, **more)
+class _Recipe(NamedTuple):
+    houses: int
+    sites: int
+    width_m: float
+    height_m: float
+    range_m: float
+    link_mbps: float
+    gateway_mbps: float
 
-    return {
-        "houses": (int, setting(houses, "Houses", minimum=1, maximum=100_000)),
-        "sites": (int, setting(sites, "Sites", minimum=1, maximum=100_000)),
-        "layout": (Literal["uniform", "grid"], setting("uniform", "Sites lie", "At random, or on a grid.")),
-        "width_m": amount(side_m, "Width (m)"),
-        "height_m": amount(side_m, "Height (m)"),
-        "range_m": amount(range_m, "Range of a link (m)"),
-        "link_mbps": amount(link, "Link capacity (Mb/s)"),
-        "gateway_mbps": amount(gateway, "Gateway capacity (Mb/s)"),
-        "house_mbps": amount(10, "House capacity (Mb/s)", advanced=True),
-        "demand_mbps": amount(1, "Demand of a house (Mb/s)", advanced=True),
-        "connected": (bool, setting(False, "Every house in reach", "Draw again until it is so.", advanced=True)),
-    }
+
+# Table 3.1, with the radio figures of the first experiment on each data set.
+PRESETS = {
+    "ds1": _Recipe(100, 10, 100, 100, 25, 5, 10),
+    "ds2": _Recipe(500, 10, 100, 100, 25, 5, 10),
+    "ds3": _Recipe(500, 50, 500, 500, 25, 20, 20),
+    "ds4": _Recipe(500, 70, 500, 500, 25, 15, 20),
+    "ds5": _Recipe(500, 100, 500, 500, 25, 20, 20),
+    "ds6": _Recipe(500, 100, 1000, 1000, 50, 15, 20),
+    "ds7": _Recipe(1000, 100, 500, 500, 35, 15, 20),
+}
+
+
+def _amount(default: float | None, label: str) -> Any:
+    return setting(default, label, "" if default else "Empty: the preset's.", advanced=True, minimum=0.001, maximum=1e6)
+
+
+class RandomMeshParameters(Parameters):
+    preset: Literal["ds1", "ds2", "ds3", "ds4", "ds5", "ds6", "ds7"] = setting(
+        "ds1",
+        "Preset",
+        choices={
+            name: f"{name.upper()}: {recipe.houses:,} houses and {recipe.sites} sites, {recipe.width_m:,g} m square"
+            for name, recipe in PRESETS.items()
+        },
+    )
+    houses: int | None = setting(None, "Houses", "Empty: the preset's.", minimum=1, maximum=100_000)
+    sites: int | None = setting(None, "Sites", "Empty: the preset's.", minimum=1, maximum=100_000)
+    layout: Literal["uniform", "grid"] = setting(
+        "uniform", "Sites lie", choices={"uniform": "At random", "grid": "On a grid"}
+    )
+    width_m: float | None = _amount(None, "Width (m)")
+    height_m: float | None = _amount(None, "Height (m)")
+    range_m: float | None = _amount(None, "Range of a link (m)")
+    link_mbps: float | None = _amount(None, "Link capacity (Mb/s)")
+    gateway_mbps: float | None = _amount(None, "Gateway capacity (Mb/s)")
+    house_mbps: float = _amount(10.0, "House capacity (Mb/s)")
+    demand_mbps: float = _amount(1.0, "Demand of a house (Mb/s)")
+    connected: bool = setting(False, "Every house in reach", "Draw again until it is so.", advanced=True)
 
 
 def _grid(count: int, width_m: float, height_m: float) -> list[tuple[float, float]]:
@@ -55,8 +84,9 @@ def _grid(count: int, width_m: float, height_m: float) -> list[tuple[float, floa
     ]
 
 
-def _generate(given: Any, seed: int) -> Project:
-    rng = random.Random(seed)
+def random_mesh(parameters: RandomMeshParameters, seed: int) -> Project:
+    changes = parameters.model_dump(include=set(_Recipe._fields), exclude_none=True)
+    rng, given = random.Random(seed), PRESETS[parameters.preset]._replace(**changes)
 
     def scatter(count: int) -> list[tuple[float, float]]:
         return [
@@ -66,10 +96,14 @@ def _generate(given: Any, seed: int) -> Project:
     for _ in range(_MOST_DRAWS):
         # Houses come first, so that data sets which differ only in their sites have the same houses.
         houses = tuple(
-            House(id=f"H{number}", x=x, y=y, demand_mbps=given.demand_mbps, capacity_mbps=given.house_mbps)
+            House(id=f"H{number}", x=x, y=y, demand_mbps=parameters.demand_mbps, capacity_mbps=parameters.house_mbps)
             for number, (x, y) in enumerate(scatter(given.houses), 1)
         )
-        spots = scatter(given.sites) if given.layout == "uniform" else _grid(given.sites, given.width_m, given.height_m)
+        spots = (
+            scatter(given.sites)
+            if parameters.layout == "uniform"
+            else _grid(given.sites, given.width_m, given.height_m)
+        )
         sites = tuple(Site(id=f"S{number}", x=x, y=y) for number, (x, y) in enumerate(spots, 1))
         project = Project(
             name=f"Mesh of {given.houses:,} houses",
@@ -78,7 +112,7 @@ def _generate(given: Any, seed: int) -> Project:
             floors=(Floor(id="Ground", houses=houses, sites=sites),),
             solver="mesh",
         )
-        if not given.connected:
+        if not parameters.connected:
             return project
         from wmnplanner.solving.mesh import Layout
 
@@ -87,24 +121,9 @@ def _generate(given: Any, seed: int) -> Project:
     raise InputError(f"none of {_MOST_DRAWS} draws had every house in reach; use a longer range or more sites")
 
 
-def _preset(number: int, gateways: int, houses: int, sites: int, side_m: float, *radio: float) -> Example[Any]:
-    parameters = create_model(f"DS{number}", __base__=Parameters, **_fields(houses, sites, side_m, *radio))
-
-    def build(given: Any, seed: int) -> Project:
-        return _generate(given, seed).replace(solver_settings={"mesh": {"gateways": gateways}})
-
-    return Example(
-        id=f"ds{number}",
-        title=f"Random mesh DS{number}",
-        description=f"{houses:,} houses and {sites} sites in {side_m:g} × {side_m:g} m, for {gateways} gateways.",
-        parameters=parameters,
-        build=build,
-    )
-
-
 class VillageParameters(Parameters):
-    lanes: int = setting(6, "Lanes", "They run out from the middle.", minimum=1, maximum=12)
-    length_m: float = setting(420.0, "Length of a lane (m)", minimum=100, maximum=5000)
+    lanes: int = setting(7, "Lanes", "They run out from the middle.", minimum=1, maximum=12)
+    length_m: float = setting(520.0, "Length of a lane (m)", minimum=100, maximum=5000)
 
 
 def _village(given: VillageParameters, seed: int) -> Project:
@@ -126,11 +145,11 @@ def _village(given: VillageParameters, seed: int) -> Project:
                         (at_x + half_m * (u * along_x - v * along_y), at_y + half_m * (u * along_y + v * along_x))
                         for u, v in ((-1, -0.7), (1, -0.7), (1, 0.7), (-1, 0.7))
                     )
-                    needs = {"demand_mbps": rng.choice((2.5, 5, 5, 10, 20)), "capacity_mbps": rng.choice((60, 100))}
+                    needs = {"demand_mbps": rng.choice((2.5, 5, 7.5, 10, 20)), "capacity_mbps": rng.choice((40, 60))}
                     houses.append(House.create(id=f"H{len(houses) + 1}", x=at_x, y=at_y, footprint=corners, **needs))
     project = new_project("Example village")
     floor = Floor(id="Ground", houses=tuple(houses), sites=tuple(sites), backbones=(Backbone(id="Fibre", x=8, y=-8),))
-    mesh = MeshSettings(links="budget", range_m=90, link_mbps=150)
+    mesh = MeshSettings(links="budget", range_m=90, link_mbps=30)
     return project.replace(floors=(floor,), settings=project.settings.replace(mesh=mesh), solver="mesh")
 
 
@@ -142,12 +161,11 @@ EXAMPLES = (
         parameters=VillageParameters,
         build=_village,
     ),
-    # Gateways, houses, sites and side; then range, link and gateway capacity from the first experiment on each.
-    _preset(1, 10, 100, 10, 100, 25, 5, 10),
-    _preset(2, 50, 500, 10, 100, 25, 5, 10),
-    _preset(3, 50, 500, 50, 500, 25, 20, 20),
-    _preset(4, 50, 500, 70, 500, 25, 15, 20),
-    _preset(5, 50, 500, 100, 500, 25, 20, 20),
-    _preset(6, 50, 500, 100, 1000, 50, 15, 20),
-    _preset(7, 50, 1000, 100, 500, 35, 15, 20),
+    Example(
+        id="random-mesh",
+        title="Random mesh",
+        description="Houses and sites scattered over a square, with a thesis's seven data sets as presets.",
+        parameters=RandomMeshParameters,
+        build=random_mesh,
+    ),
 )

@@ -118,6 +118,17 @@ class Flow:
                 met[nodes] = True
                 left, most = left[~met[left]], most - 1
 
+    def underused(self) -> Iterator[np.ndarray]:
+        """Groups of sites with gateways that take all the traffic which can reach them, and have room for more."""
+        graph, inside = self.graph, self.state.side != kernels.FROZEN
+        inside[self.congested()] = False
+        inside[graph.houses + np.flatnonzero(self.capacity == 0)] = False
+        for root in (graph.houses + np.flatnonzero(self.spare())).tolist():
+            if inside[root]:
+                nodes = kernels.spread(self.state, np.array([root]), inside, True)
+                inside[nodes] = False
+                yield np.sort(nodes[(nodes >= graph.houses) & (nodes < graph.houses + graph.sites)]) - graph.houses
+
     def _cut(self, nodes: np.ndarray) -> Cut:
         graph = self.graph
         ends = np.sort(nodes[nodes < graph.houses + graph.sites])

@@ -9,8 +9,8 @@ import numpy as np
 
 from wmnplanner.plugin import Feedback
 from wmnplanner.solving.mesh import BPS_PER_MBPS, Cut
-from wmnplanner_solvers.mesh.best.fewest import FINER_CUTS
-from wmnplanner_solvers.mesh.best.programs import MOST_FLOW_ARCS, Model, gateways_needed
+from wmnplanner_solvers.mesh.best.catchments import Catchments
+from wmnplanner_solvers.mesh.best.programs import FINER_CUTS, MOST_FLOW_ARCS, Model, gateways_needed
 from wmnplanner_solvers.mesh.best.search import rearrange
 from wmnplanner_solvers.mesh.placement import Placement, grow
 from wmnplanner_solvers.mesh.problem import Outcome, Problem
@@ -19,6 +19,7 @@ TOLERANCE = 1e-4
 """A share is proven when no plan has one that is larger by this much."""
 _STRIDE = 1.03
 _NODES = 200
+_PLAIN_ROUNDS = 2
 
 
 class Fairness:
@@ -27,6 +28,7 @@ class Fairness:
     def __init__(self, problem: Problem, feedback: Feedback, rng: random.Random) -> None:
         self.problem, self.feedback, self.rng = problem, feedback, rng
         self.placement = Placement(problem)
+        self._catchments = Catchments(problem, self.placement.flow, feedback)
         self.best: dict[int, Outcome] = {}
         self._bounds: dict[int, float] = {}
         self._rounds: dict[int, int] = {}
@@ -45,6 +47,8 @@ class Fairness:
     def _learn(self) -> None:
         for cut in self.placement.flow.cuts(FINER_CUTS):
             self._keep(cut)
+        if self._rounds:
+            self._catchments.learn()
 
     def bound(self, gateways: int) -> float:
         if gateways not in self._bounds:
@@ -84,7 +88,7 @@ class Fairness:
         placement, problem = self.at(share, counts), self.problem
         order = np.argsort(np.lexsort(([self.rng.random() for _ in counts], problem.price + problem.opening)))
         list(islice(grow(placement, order), gateways - int(counts.sum())))
-        rearrange(placement, 0, 60 + 4 * gateways, self.rng, self.feedback)
+        rearrange(placement, 0, 60 + 4 * gateways, self.rng, self.feedback, learn=self._learn)
         self._learn()
         return self.offer(gateways, placement.counts)
 
@@ -112,6 +116,10 @@ class Fairness:
         for sites, least in rows.items():
             if least > 0:
                 model.row(sites, 1, least)
+        if number > _PLAIN_ROUNDS:
+            self.at(share, self.best[gateways].counts)
+            self._catchments.learn(singles=True)
+            model.row(self._catchments.add_to(model, share), 1, self.placement.flow.offered / BPS_PER_MBPS)
         if gateways in self._stalled and len(problem.graph.arcs.tail) <= MOST_FLOW_ARCS:
             for column, wanted in zip(model.add_flow(), problem.graph.wanted, strict=True):
                 model.row([column], 1, share * wanted / BPS_PER_MBPS)

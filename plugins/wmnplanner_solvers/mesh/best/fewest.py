@@ -8,20 +8,23 @@ import numpy as np
 
 from wmnplanner.plugin import Feedback
 from wmnplanner.solving.mesh import BPS_PER_MBPS, Flow, throughput
-from wmnplanner_solvers.mesh.best.programs import MOST_FLOW_ARCS, Model, gateways_needed
+from wmnplanner_solvers.mesh.best.catchments import Catchments
+from wmnplanner_solvers.mesh.best.programs import FINER_CUTS, MOST_FLOW_ARCS, Model, gateways_needed
 from wmnplanner_solvers.mesh.best.search import cheapen, rearrange
 from wmnplanner_solvers.mesh.placement import Placement, grow
 from wmnplanner_solvers.mesh.problem import Problem
 
-FINER_CUTS = 200
 _NODES = 200
 _REPAIRS = 12
+_PLAIN_ROUNDS = 3
+"""Catchments make the program slower, so they wait until the plain cuts have failed this often."""
 
 
 class Fewest:
     def __init__(self, problem: Problem, feedback: Feedback, rng: random.Random, *, survive: bool = False) -> None:
         self.problem, self.feedback, self.rng, self.survive = problem, feedback, rng, survive
         self.placement = Placement(problem, self._servable_part())
+        self._catchments = Catchments(problem, self.placement.flow, feedback)
         self.bound = 0.0
         """On what `improve` last minimised."""
         self._cuts: dict[tuple[int, ...], int] = {}
@@ -29,7 +32,7 @@ class Fewest:
         self._cuts_in_loss: dict[tuple[int, ...], int] = {}
         self._doomed = {-1: 0}
         self._suspect = -1
-        self._stalled = False
+        self._stalled = self._tight = False
         self._modelled_losses = {-1}
         self._learn()
         self.best = self._completed(problem.nothing(), by_cost=False)
@@ -87,6 +90,8 @@ class Fewest:
         if self.doomed(lost):
             capacity, flow, cuts = flow.capacity, self._servable_part(lost), self._cuts_in_loss
             flow.set_capacity(capacity)
+        elif self._tight:
+            self._catchments.learn()
         for cut in flow.cuts(FINER_CUTS):
             sites = tuple(site for site in cut.sites.tolist() if site != lost or cuts is self._cuts)
             cuts[sites] = max(cuts.get(sites, 0), cut.need)
@@ -132,7 +137,7 @@ class Fewest:
             if lost is None or self.feedback.should_stop:
                 break
             self._learn()
-            rearrange(self.placement, self.doomed(lost), steps, self.rng, self.feedback)
+            rearrange(self.placement, self.doomed(lost), steps, self.rng, self.feedback, learn=self._learn)
             counts = self.placement.counts.copy()
             self._learn()
         return counts
@@ -164,11 +169,16 @@ class Fewest:
                 self.bound = value(self.best)
                 return
             yield
+            self._tight = not by_cost and number > _PLAIN_ROUNDS and self._cuts_hold(-1)
+            if self._tight:
+                self._catchments.learn(singles=True)
             nodes = _NODES * (1 + number // 4)
-            answer = self._model(by_cost, gateways).solve(
+            answer = self._model(by_cost, gateways if by_cost else int(value(self.best)) - 1).solve(
                 self.feedback, nodes, share_of_time=0.5 if self._stalled else 0.15
             )
-            if math.isfinite(answer.bound):
+            if answer.bound == math.inf and not by_cost:
+                self.bound = value(self.best)
+            elif math.isfinite(answer.bound):
                 bound = answer.bound + problem.fixed_cost if by_cost else math.ceil(answer.bound - 1e-6)
                 self.bound = min(max(self.bound, bound), value(self.best))
             if answer.counts is not None and not proven():
@@ -216,6 +226,8 @@ class Fewest:
                         model.row(opened[list(sites)], np.minimum(problem.most[list(sites)], least), least)
                 if self.survive and cuts is self._cuts:
                     self._add_survival(model, sites, need, least)
+        if self._tight:
+            model.row(self._catchments.add_to(model), 1, self.placement.flow.offered / BPS_PER_MBPS)
         if self._stalled and len(problem.graph.arcs.tail) * len(self._modelled_losses) <= MOST_FLOW_ARCS:
             for lost in sorted(self._modelled_losses):
                 model.row(model.add_flow(lost=lost), 1, (self._target(lost) + problem.slack / 2) / BPS_PER_MBPS)

@@ -18,6 +18,8 @@ from wmnplanner.solving.mesh import BPS_PER_MBPS, flow_rows
 from wmnplanner.solving.milp import Program, solve_program
 from wmnplanner_solvers.mesh.problem import Problem
 
+FINER_CUTS = 200
+"""The most small cuts to take from one flow."""
 MOST_FLOW_ARCS = 60_000
 """A larger flow is not worth handing to the solver whole."""
 

@@ -9,24 +9,36 @@ import numpy as np
 from wmnplanner.plugin import Feedback
 from wmnplanner_solvers.mesh.placement import Placement
 
-_WARMTH = 0.4
-"""The temperature, as a share of what an average house offers."""
+_WARMTH = (0.25, 1.5)
+"""The range of the first temperature, as a share of what an average house offers."""
+_LEARN_EVERY = 40
 _NEARBY = 6
 _CHEAPER_TRIED = 24
 
 
 def rearrange(
-    placement: Placement, goal: int, steps: int, rng: random.Random, feedback: Feedback, keep: Placement | None = None
+    placement: Placement,
+    goal: int,
+    steps: int,
+    rng: random.Random,
+    feedback: Feedback,
+    keep: Placement | None = None,
+    learn: Callable[[], object] | None = None,
 ) -> None:
     """Move gateways until no more than `goal` is unserved, and end on the best arrangement met.
 
-    `keep`, which has the same counts, never gets worse.
+    `keep`, which has the same counts, never gets worse. `learn` is called now and then on the way.
     """
     flow, best, least = placement.flow, placement.counts.copy(), placement.unserved
-    warmest, kept = _WARMTH * flow.offered / max(np.count_nonzero(flow.supply), 1), keep.unserved if keep else 0
-    for _ in range(steps):
+    warmest, kept = (
+        rng.uniform(*_WARMTH) * flow.offered / max(np.count_nonzero(flow.supply), 1),
+        keep.unserved if keep else 0,
+    )
+    for step in range(steps):
         if least <= goal or feedback.should_stop or not len(sites := placement.promising()):
             break
+        if learn and step % _LEARN_EVERY == _LEARN_EVERY - 1:
+            learn()
         before, to = placement.unserved, int(sites[rng.randrange(len(sites))])
         placement.change(to, 1)
         source = _donor(placement, to, rng) if placement.unserved < before else None
@@ -34,7 +46,9 @@ def rearrange(
             placement.change(to, -1)
             continue
         placement.change(source, -1)
-        accepted = placement.unserved <= before - min(warmest, least - goal) * math.log(1 - rng.random())
+        accepted = placement.unserved <= before - min(warmest, 2 * (least - goal)) * (1 - step / steps) * math.log(
+            1 - rng.random()
+        )
         if accepted and keep:
             keep.move_to(placement.counts)
             accepted = keep.unserved <= kept
@@ -47,17 +61,17 @@ def rearrange(
 
 
 def _donor(placement: Placement, to: int, rng: random.Random) -> int | None:
-    """A site to take a gateway from: one with much to spare, one nearby, or any that may have some."""
-    sites = np.flatnonzero((placement.counts > 0) & ~placement.flow.stuck_sites())
+    """A site to take a gateway from: one with much to spare, any that may have some, or one nearby."""
+    kind = rng.randrange(4)
+    sites = np.flatnonzero((placement.counts > 0) & (kind == 3 or ~placement.flow.stuck_sites()))
     sites = sites[(sites != to) & (sites != placement.lost)]
     if not len(sites):
         return None
-    kind = rng.randrange(3)
     if kind == 0:
         spare = placement.flow.spare()[sites]
         if spare.any():
             return int(rng.choices(sites, spare.tolist())[0])
-    elif kind == 1:
+    elif kind >= 2:
         points = placement.problem.layout.site_points
         sites = sites[np.argsort(((points[sites] - points[to]) ** 2).sum(1))[:_NEARBY]]
     return int(sites[rng.randrange(len(sites))])

@@ -1,0 +1,61 @@
+"""What groups of sites can take at most, however many gateways they have.
+
+Cuts of the other kind say where gateways are lacking. These say where they would be wasted, which is what a
+proof needs when there is little capacity to spare.
+"""
+
+import math
+
+import numpy as np
+
+from wmnplanner.plugin import Feedback
+from wmnplanner.solving.mesh import BPS_PER_MBPS, Flow
+from wmnplanner_solvers.mesh.best.programs import Model, gateways_needed
+from wmnplanner_solvers.mesh.problem import Problem
+
+
+class Catchments:
+    def __init__(self, problem: Problem, flow: Flow, feedback: Feedback) -> None:
+        self.problem, self.feedback, self._flow, self._probe = problem, feedback, flow, flow.copy()
+        self._known: dict[tuple[tuple[int, ...], int, int], None] = {}
+        """Each one's sites, the demand of its own houses, and what can come in from the others."""
+        self._probed: set[tuple[bytes, int]] = set()
+
+    def learn(self, *, singles: bool = False) -> None:
+        """Measure the groups that the flow underuses now, and perhaps each site alone."""
+        graph, probe = self.problem.graph, self._probe
+        # A catchment changes little with the share that houses offer, so it is measured once in each tenth.
+        tenths = round(10 * self._flow.supply.sum() / graph.wanted.sum())
+        for sites in [*self._flow.underused(), *(np.flatnonzero(graph.intake)[:, None] if singles else ())]:
+            if (sites.tobytes(), tenths) in self._probed or self.feedback.should_stop:
+                continue
+            self._probed.add((sites.tobytes(), tenths))
+            capacity, inside = self.problem.nothing(), np.ones(graph.arcs.nodes, bool)
+            capacity[sites] = graph.unlimited
+            probe.set_capacity(capacity)
+            probe.set_supply(self._flow.supply)
+            inside[probe.congested()] = False
+            # Sites that stuck traffic cannot reach would add nothing, so they join the group.
+            group = np.flatnonzero(inside[graph.houses : graph.houses + graph.sites] & (graph.intake > 0))
+            own = inside[: graph.houses]
+            inflow = probe.served - int(probe.supply[own].sum())
+            self._known[tuple(group.tolist()), int(graph.wanted[own].sum()), inflow] = None
+
+    def add_to(self, model: Model, share: float = 1.0) -> np.ndarray:
+        """Returns columns of what each site takes, in Mb/s, when each house offers this share of its demand."""
+        problem, tightest = self.problem, dict[tuple[int, ...], int]()
+        taken = model.columns(problem.graph.intake / BPS_PER_MBPS)
+        for site in range(problem.sites):
+            model.row([taken[site], site], [1, -problem.unit / BPS_PER_MBPS], high=problem.base[site] / BPS_PER_MBPS)
+        for group, demand, inflow in self._known:
+            most = math.ceil(share * demand) + inflow
+            tightest[group] = min(tightest.get(group, most), most)
+        for group, most in tightest.items():
+            sites, count = np.array(group, int), gateways_needed(problem, group, most)
+            model.row(taken[sites], 1, high=most / BPS_PER_MBPS)
+            # The same, rounded: the last gateway that the group can use takes only what is left over.
+            last = most - int(problem.base[sites].sum()) - (count - 1) * problem.unit
+            if count > 0 and last < problem.unit:
+                values = np.repeat([1, -last / BPS_PER_MBPS], len(sites))
+                model.row(np.r_[taken[sites], sites], values, high=(most - last * count) / BPS_PER_MBPS)
+        return taken
