@@ -30,7 +30,7 @@ _MARKERS: dict[str, tuple[symbols.Shape, int, str, str]] = {
     "notes": ("square", 16, "#c98a0b", "mdi6.text"),
     "clients": ("circle", 11, "#cc4f9a", ""),
     "houses": ("circle", 9, "#64748b", ""),
-    "sites": ("diamond", 12, "#e08a00", ""),
+    "sites": ("diamond", 12, "#9466d6", ""),
 }
 
 
