@@ -166,3 +166,14 @@ def test_a_loud_radio_gets_a_channel_that_allows_it():
     tuned = assess(project, assign_channels(project, project.plan()))
     assert not {result.radios[0].channel for result in tuned.devices} & {52, 56, 60, 64}
     assert not any("power" in warning for warning in tuned.warnings)
+
+
+@pytest.mark.parametrize(("users", "warned"), [(100, False), (180, True)])
+def test_a_channel_that_is_nearly_always_busy_is_warned_of(users, warned):
+    # Two streams at 20 MHz carry 286.8 Mb/s, of which 65% is left: 180 Mb/s takes 97% of the time.
+    project = make_project(
+        zones=[zone("z", box(0, 0, 4, 4), users=users, mbps_per_user=1)], devices=markers("a", (2, 2))
+    )
+    assessment = assess(project)
+    assert assessment.meets_requirements
+    assert any("a0 (97%)" in warning for warning in assessment.warnings) == warned

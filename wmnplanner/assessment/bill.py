@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from wmnplanner.assessment.results import BillGroup, BillLine, Costs
+from wmnplanner.assessment.wording import counted
 from wmnplanner.model import DeviceModel, Plan, Project, Settings
 from wmnplanner.network.results import Cable
 
@@ -50,7 +51,9 @@ def price_plan(project: Project, plan: Plan, cables: Sequence[Cable]) -> tuple[C
     copper = [cable for cable in cables if cable not in fibre]
     for item, runs in (("Network cable", copper), ("Fibre cable", fibre)):
         total = sum(cable.cost - cable.drill_cost for cable in runs)
-        lines.append(line("Cabling", item, sum(cable.length_m for cable in runs), total, f"in {len(runs)} runs", "m"))
+        lines.append(
+            line("Cabling", item, sum(cable.length_m for cable in runs), total, f"in {counted(len(runs), 'run')}", "m")
+        )
     lines += [
         line("Cabling", "Cable box", _boxes(copper), 0, "305 m (1,000 ft); priced by length above", "box"),
         line("Cabling", "Hole through a wall", sum(c.drilled_walls for c in cables), sum(c.drill_cost for c in cables)),

@@ -110,8 +110,8 @@ class Coverage:
         size = grid.rows * grid.columns
         best, second = np.full(size, -np.inf, np.float32), np.full(size, -np.inf, np.float32)
         server, gains = np.full(size, -1, np.int32), {}
+        where = environment(self.project, band)
         for index, sender in self.transmitters(band).items():
-            where = environment(self.project, band)
             if sender.mount.floor == floor or where.radius_m(sender.mount, floor, NEGLIGIBLE_GAIN_DB) >= 0:
                 gains[index] = cached_gain(where, sender.mount, floor, grid).ravel()
                 keep_strongest(best, second, server, gains[index], np.float32(sender.level_dbm), index)

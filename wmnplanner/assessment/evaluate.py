@@ -34,7 +34,7 @@ def evaluate(project: Project, plan: Plan) -> Assessment:
                 f"Clients are not covered: {findings.listing(clients[i] for i in np.flatnonzero(~reached))}."
             )
     failures += findings.cable_failures(project, cabling)
-    warnings += findings.general_warnings(project, zones, devices, cabling)
+    warnings += findings.general_warnings(project, zones, devices, cabling) + findings.airtime_warnings(airspace)
     area_m2 = sum(zone.area_m2 for zone in zones)
     progress = [share_met(zones)] * any(zone.checks for zone in zones) + ([float(reached.mean())] if clients else [])
     progress = progress * indoor + ([mesh.served_share] if mesh else [])

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from wmnplanner.assessment.airspace import SATURATED_AIRTIME, Airspace
 from wmnplanner.assessment.results import DeviceResult, ZoneResult
 from wmnplanner.model import Project
 from wmnplanner.model.building import inside_building
@@ -63,6 +64,21 @@ def placement_findings(project: Project, devices: Sequence[DeviceResult]) -> tup
         [f"In an area where nothing may be mounted: {listing(barred)}."] * bool(barred),
         [f"Outside the building: {listing(outside)}."] * bool(outside),
     )
+
+
+def airtime_warnings(airspace: Airspace) -> list[str]:
+    """A device can be within its capacity and still have too little air, on a narrow or shared channel."""
+    coverage, found = airspace.coverage, []
+    for band in sorted({part.band for part in coverage.zones if part.zone.users * part.zone.mbps_per_user}):
+        airtime = airspace.airtime(band)
+        busy = [f"{coverage.plan.devices[i].id} ({airtime[i]:.0%})" for i in np.argsort(-airtime, kind="stable")]
+        if count := int((airtime > SATURATED_AIRTIME).sum()):
+            found.append(
+                f"If every user takes their bandwidth at once, the {band} GHz channel is busy more than "
+                f"{SATURATED_AIRTIME:.0%} of the time at {listing(busy[:count])}. Use wider channels, or lower the "
+                "model's capacity so that plans get more devices."
+            )
+    return found
 
 
 def general_warnings(

@@ -25,7 +25,7 @@ SCALES: dict[HeatmapKind, Scale] = {
     "secondary": Scale("Secondary signal", "dBm", -85, -35),
     "snr": Scale("Signal to noise", "dB", 10, 60),
     "sinr": Scale("Signal to interference and noise", "dB", 0, 50),
-    "rate": Scale("Data rate", "Mb/s", 0, 1200),
+    "rate": Scale("Data rate", "Mb/s", 0, 600),
     "server": Scale("Serving device", "", 0, 1),
     "overlap": Scale("Devices heard on the serving channel", "", 1, 6, more_is_better=False),
     "airtime": Scale("Airtime", "%", 0, 100, more_is_better=False),

@@ -11,7 +11,7 @@ from wmnplanner.solving.interface import Parameters, Result
 
 def show_plan(assessment: Assessment, *, brief: bool = False) -> None:
     settings = assessment.project.settings
-    figures = [f"{len(assessment.devices)} devices", format_money(assessment.costs.total, settings)]
+    figures = [counted(len(assessment.devices), "device"), format_money(assessment.costs.total, settings)]
     mesh = assessment.mesh
     indoor = mesh is None or any(result.model.role == "access-point" for result in assessment.devices)
     if mesh:
