@@ -101,7 +101,9 @@ def measure_drag(window: Any, frames: int) -> None:
         assess(project, Plan(devices=devices)).heatmap(project.floors[0].id).rgba()
         view.redraw()
 
+    started = time.process_time()
     times = [took_ms(lambda number=number: frame(number)) for number in range(frames)]
+    cpu_ms = 1000 * (time.process_time() - started) / frames
     QTest.mouseRelease(view.viewport(), LEFT, pos=start)
     assessed(window)
     if len(seen) < frames:
@@ -111,7 +113,8 @@ def measure_drag(window: Any, frames: int) -> None:
     print(
         f"drag: {1000 / mean:.0f} frames a second (target {TARGET_FPS}); 95% of frames within "
         f"{np.percentile(times, 95):.0f} ms; {baseline / mean:.1f} times the baseline's {1000 / baseline:.0f} "
-        f"({len(project.floors[0].walls)} walls, {np.isfinite(document.heatmap.values).sum():,} cells)"
+        f"({cpu_ms:.0f} ms of CPU a frame, {len(project.floors[0].walls)} walls, "
+        f"{np.isfinite(document.heatmap.values).sum():,} cells)"
     )
 
 

@@ -85,7 +85,9 @@ class Screen:
 
     def in_view(self, rows: np.ndarray) -> np.ndarray:
         """The places of the points or segments that may show."""
-        return np.flatnonzero(touching(rows if rows.shape[1] == 4 else np.tile(rows, 2), self._view))
+        if not len(rows):
+            return np.empty(0, np.int64)
+        return np.flatnonzero(touching(rows if rows.shape[1] == 4 else np.hstack([rows, rows]), self._view))
 
     def lines(self, segments: np.ndarray, colour: Ink, width_px: float = 1.0, *, dashed: bool = False) -> None:
         """`segments` has rows of x0, y0, x1, y1."""
@@ -158,6 +160,8 @@ class Screen:
 
     def stamp(self, points: np.ndarray | Sequence[Point], symbol: QPixmap) -> None:
         """A symbol centred on each point."""
+        if not len(points):
+            return
         points = np.reshape(points, (-1, 2))
         pixels = self.camera.pixels(points[self.in_view(points)])
         if len(pixels):
@@ -191,7 +195,7 @@ class Screen:
 
     def reserve(self, points: np.ndarray, size_px: float) -> None:
         """Keep labels off the symbols that will be stamped there."""
-        if len(shown := self.in_view(points)) <= _MOST_LABELS:
+        if 0 < len(shown := self.in_view(points)) <= _MOST_LABELS:
             corners = (self.camera.pixels(points[shown]) - size_px / 2).tolist()
             self._reserved += [QRectF(x, y, size_px, size_px) for x, y in corners]
 
