@@ -1,12 +1,13 @@
 """Sentences on what a mesh plan fails to serve, and on what would help."""
 
+import math
 from collections.abc import Sequence
 
 from wmnplanner.assessment.findings import listing
 from wmnplanner.assessment.mesh.results import MeshResult, NewSite, OutOfReach
 from wmnplanner.assessment.wording import counted, format_mbps
 from wmnplanner.model import Project, Settings
-from wmnplanner.model.units import format_length, format_share
+from wmnplanner.model.units import format_length, format_share, from_display, to_display
 
 _NOTABLE_MBPS = 1e-3
 
@@ -17,8 +18,9 @@ def reach_sentence(lost: Sequence[OutOfReach], sites: Sequence[NewSite], setting
     ranges = [each.range_m for each in lost if each.range_m is not None]
     cure = f"{counted(len(sites), 'new site')} (at {listing((site.at_house for site in sites), 3)})"
     if len(ranges) == len(lost):
-        # Rounded up, so that the figure as printed is enough in metres and in feet.
-        cure = f"a range of {format_length(max(ranges) + 0.05, settings)} or {cure}"
+        # Rounded up, so that the figure as printed is enough in feet too.
+        enough_m = from_display(math.ceil(to_display(max(ranges), settings) * 10 - 1e-6) / 10, settings)
+        cure = f"a range of {format_length(enough_m, settings)} or {cure}"
     return (
         f"No site reaches {counted(len(lost), 'house')}{within}: {listing(each.house.id for each in lost)}. "
         f"{cure[0].upper()}{cure[1:]} would connect {them}."
