@@ -5,7 +5,6 @@ import numpy as np
 from wmnplanner.plugin import Feedback, Plan, Project, Result
 from wmnplanner.solving import indicators, nsga2
 from wmnplanner.solving.pacing import Pace
-from wmnplanner.solving.placing import second_opinion
 from wmnplanner_solvers.bandwidth import wording
 from wmnplanner_solvers.bandwidth.front import Found, Front, judged
 from wmnplanner_solvers.bandwidth.genomes import Genomes
@@ -45,13 +44,12 @@ class BandwidthRun:
         if not self.front.feasible:
             notes = wording.breaches(problem.service, plans[0], parameters)
             return Result(plans=plans, status="infeasible", notes=notes, statistics=statistics)
-        notes, measures = [], wording.measures(self._run_fronts, self.front.points)
+        notes = wording.verdict(self.project, plans[0], parameters)
+        measures = wording.measures(self._run_fronts, self.front.points)
         if parameters.method == "nsga2":
-            notes = wording.savings(self.project, self.front.members, self._greedy)
+            notes += wording.savings(self.project, self.front.members, self._greedy)
             notes += wording.effort(len(self._run_fronts), self._polished > 0, measures)
-        return Result(
-            plans=plans, notes=notes + second_opinion(self.project, plans[0]), statistics=statistics | measures
-        )
+        return Result(plans=plans, notes=notes, statistics=statistics | measures)
 
     def _search(self) -> None:
         parameters, feedback = self.parameters, self.feedback

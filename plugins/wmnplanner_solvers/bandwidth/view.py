@@ -44,4 +44,4 @@ def _text(served: Served) -> str:
     covered = f"{toolkit.format_share(served.coverage)} covered"
     if not served.need.demand_mbps:
         return covered
-    return f"{served.mbps:.2f} Mb/s ({served.gap_mbps:+.2f}), {covered}".replace("-", "−")
+    return f"{served.gap_mbps:+.2f} Mb/s".replace("-", "−") + ("" if served.covers else f", {covered}")

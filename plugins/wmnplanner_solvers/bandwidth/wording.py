@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from wmnplanner.plugin import Plan, Project
+from wmnplanner.plugin import Plan, Project, assess
 from wmnplanner.solving import indicators, toolkit
+from wmnplanner.solving.placing import second_opinion
 from wmnplanner_solvers.bandwidth.front import Found
 from wmnplanner_solvers.bandwidth.parameters import BandwidthParameters
 from wmnplanner_solvers.bandwidth.service import Service
@@ -34,6 +35,18 @@ def savings(project: Project, front: Sequence[Found], greedy: Mapping[str, Found
         ]
         notes.append(" ".join([opening, *comparisons]))
     return notes
+
+
+def verdict(project: Project, plan: Plan, parameters: BandwidthParameters) -> list[str]:
+    """Why the assessment can fail a plan that meets this method's constraints, if it does."""
+    if all(check.met for zone in assess(project, plan).zones for check in zone.checks if check.kind == "capacity"):
+        return second_opinion(project, plan)
+    return [
+        "These plans meet this method's constraints: users in reach share all the devices that reach them, and a "
+        f"zone may get {parameters.tolerance * 100:g}% more or less than it asks. The assessment is stricter. It puts "
+        "every user on the strongest device at full demand, and so finds devices overloaded. The solver 'auto' "
+        "plans for that."
+    ]
 
 
 def measures(run_fronts: Sequence[np.ndarray], merged: np.ndarray) -> dict[str, float]:

@@ -11,8 +11,8 @@ class CabledParameters(Parameters):
     walls: Literal["shrink", "stop", "ignore"] = setting(
         "shrink",
         "Walls",
-        "What a wall does to a router's reach.",
-        choices={"shrink": "Shrink it, by their material", "stop": "Stop it", "ignore": "Do nothing"},
+        "How much a wall shortens the reach follows from its material.",
+        choices={"shrink": "Shorten the reach", "stop": "Block the reach", "ignore": "Are ignored"},
     )
     reach: ReachModel = reach_setting()
     models: str = models_setting()
