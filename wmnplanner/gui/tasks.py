@@ -1,11 +1,13 @@
 """Work off the main thread, with its answer delivered on the main thread."""
 
+import atexit
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
+from shiboken6 import isValid
 
 from wmnplanner.gui.widgets import sentence
 from wmnplanner.logs import report_crash
@@ -17,6 +19,39 @@ may_work = threading.Event()
 may_work.set()
 
 
+class _Courier(QObject):
+    """Carries calls to the main thread. It outlives every window, because a thread that emits a signal of an object
+    while that is being deleted crashes Qt."""
+
+    _sent = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lock, self._open = threading.Lock(), True
+        self._sent.connect(self._hand_over, Qt.ConnectionType.QueuedConnection)
+        atexit.register(self._close)
+
+    def send(self, receiver: QObject, call: Callable[[], object]) -> None:
+        """From any thread. The call is dropped if `receiver` has been deleted by then."""
+        with self._lock:
+            if self._open:
+                self._sent.emit((receiver, call))
+
+    def _hand_over(self, parcel: tuple[QObject, Callable[[], object]]) -> None:
+        if isValid(parcel[0]):
+            parcel[1]()
+
+    def _close(self) -> None:
+        with self._lock:
+            self._open = False
+
+
+@cache
+def courier() -> _Courier:
+    """Call this first on the main thread."""
+    return _Courier()
+
+
 class Worker(QObject):
     """Runs one function at a time. A new one cancels the old, whose answer then never arrives."""
 
@@ -26,12 +61,11 @@ class Worker(QObject):
     failed = Signal(str)
     cancelled = Signal()
     """The work gave up by itself. Nothing follows a call of `cancel`."""
-    _arrived = Signal(object, str, object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._current: Feedback | None = None
-        self._arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._courier = courier()
 
     @property
     def busy(self) -> bool:
@@ -60,8 +94,7 @@ class Worker(QObject):
             self._post(feedback, "failed", (sentence(report_crash(error)),))
 
     def _post(self, feedback: Feedback, event: str, arguments: tuple[Any, ...]) -> None:
-        with suppress(RuntimeError):  # The window was closed while the work ran.
-            self._arrived.emit(feedback, event, arguments)
+        self._courier.send(self, partial(self._deliver, feedback, event, arguments))
 
     def _deliver(self, feedback: Feedback, event: str, arguments: tuple[Any, ...]) -> None:
         if feedback is not self._current:

@@ -3,12 +3,12 @@
 import math
 import time
 from collections import deque
-from contextlib import suppress
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from wmnplanner.gui.document import Document
+from wmnplanner.gui.tasks import courier
 from wmnplanner.model import InputError, Plan, Project
 from wmnplanner.solving.interface import Parameters, Result, Solver
 from wmnplanner.solving.runs import Run, SolverError
@@ -44,7 +44,6 @@ class Session(QObject):
     finished = Signal(object)
     """The `Result`. Its plans, if it has any, are in the project by now."""
     failed = Signal(str)
-    _done = Signal(object)
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
@@ -60,7 +59,7 @@ class Session(QObject):
         self.curves: dict[str, list[tuple[float, float]]] = {}
         self._timer = QTimer(self, interval=POLL_MS)
         self._timer.timeout.connect(self._poll)
-        self._done.connect(self._conclude, Qt.ConnectionType.QueuedConnection)
+        self._courier = courier()
         document.opened.connect(self.abandon)
 
     @property
@@ -118,8 +117,7 @@ class Session(QObject):
             self._document.show_plan(plan)
 
     def _post(self, run: Run) -> None:
-        with suppress(RuntimeError):  # The window was closed while the solver ran.
-            self._done.emit(run)
+        self._courier.send(self, lambda: self._conclude(run))
 
     def _poll(self) -> None:
         if self._run is None or self.stopping:
