@@ -23,7 +23,7 @@ def study(dice, tmp_path, monkeypatch, capsys):
 
 
 def test_tables_pictures_and_the_merged_front(study, tmp_path):
-    code, out, _ = study("room.wmn --solver dice --vary method=plain,loaded --vary dice.load=10,20 --seeds 6")
+    code, out, _ = study("room.wmn --solver dice --vary method=plain,loaded --vary dice.load=10;20 --seeds 6")
     assert code == 0
     assert "The variants differ (Friedman over 6 seeds, p = 0.002). Best by mean rank: method=loaded load=20." in out
     folder = tmp_path / "room-study"

@@ -45,6 +45,8 @@ def test_a_scheduler_that_is_not_there_gives_one_message(dice, tmp_path, monkeyp
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             run_study(start(tmp_path), Feedback(), scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    with pytest.raises(InputError, match="looks like tcp://HOST:8786"):
+        run_study(start(tmp_path), Feedback(), scheduler="no address")
 
 
 def test_without_the_extra_it_says_what_to_install(dice, tmp_path, monkeypatch):

@@ -20,6 +20,7 @@ from wmnplanner.study.measures import (
     DISTANCE,
     HYPERVOLUME,
     SECONDS,
+    SERVED,
     SPREAD,
     own_measure,
     signs,
@@ -49,6 +50,8 @@ class FrontPoint:
     index: int
     """Among the run's plans."""
     figures: dict[str, float]
+    status: str
+    """Of its run."""
     found_by: int
     """How many runs have a plan with the same objectives."""
 
@@ -66,7 +69,15 @@ class Band:
 def measures_of(design: Design) -> list[Objective]:
     """The solvers' own objectives, then the assessed figures."""
     own = [own_measure(variant.solver, each) for variant in design.variants for each in variant.objectives]
-    return list({measure.key: measure for measure in (*own, *ASSESSED)}.values())
+    measures = list({measure.key: measure for measure in (*own, *ASSESSED)}.values())
+    several = len({variant.solver for variant in design.variants}) > 1
+    labels = Counter(measure.label.casefold() for measure in measures)
+    return [
+        measure.replace(label=f"{measure.key.partition('.')[0]}: {measure.label}")
+        if measure not in ASSESSED and (several or labels[measure.label.casefold()] > 1)
+        else measure
+        for measure in measures
+    ]
 
 
 def check_objectives(design: Design, keys: Sequence[str]) -> None:
@@ -118,10 +129,12 @@ class Analysis:
             return [shared[key] for key in dict.fromkeys(keys)]
         if len({variant.solver for variant in variants}) == 1:
             own = [own_measure(variants[0].solver, each) for each in variants[0].objectives]
-            own = [measure for measure in own if measure.key in shared]
+            own = [shared[measure.key] for measure in own if measure.key in shared]
+            if len(own) > 1:
+                return own[: 3 if len(variants[0].objectives) == 3 else 2]
             if own:
-                return own if len(own) == 3 else own[:2] if len(own) > 1 else list(dict.fromkeys([DEVICES, *own]))
-        return [COST, COVERAGE if COVERAGE.key in shared else DEVICES]
+                return list(dict.fromkeys([DEVICES, *own]))
+        return [COST, next((each for each in (SERVED, COVERAGE) if each.key in shared), DEVICES)]
 
     def _front_of(self, record: Record) -> tuple[np.ndarray, np.ndarray]:
         """The indices of the run's plans that no other of them beats, and their objectives, all to be minimised."""
@@ -146,8 +159,8 @@ class Analysis:
         counts, front = Counter(map(tuple, everything.tolist())), []
         for place in kept.tolist():
             record, index = owners[place]
-            found_by = counts[tuple(everything[place].tolist())]
-            front.append(FrontPoint(record.trial, index, record.outcome.figures[index], found_by))
+            outcome, found_by = record.outcome, counts[tuple(everything[place].tolist())]
+            front.append(FrontPoint(record.trial, index, outcome.figures[index], outcome.status, found_by))
         return front
 
     def values(self, metric: Objective) -> dict[str, dict[int, float]]:
@@ -211,7 +224,7 @@ class Analysis:
             elif not outcome.figures:
                 counts[label, "found no plan"] += 1
             elif outcome.status == "infeasible":
-                counts[label, "met not every requirement; the nearest plan is counted"] += 1
+                counts[label, "fell short of the solver's goal; the nearest plan is counted"] += 1
         return [f"{label}: {count} run{'s' * (count > 1)} {what}" for (label, what), count in counts.items()]
 
     def plans(self, points: Sequence[FrontPoint]) -> list[Plan]:

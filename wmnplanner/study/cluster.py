@@ -1,6 +1,8 @@
 """Runs trials through a Dask scheduler. This is the only network connection that the application makes."""
 
+import logging
 import pickle
+import re
 import time
 from collections.abc import Generator, Sequence
 from typing import Any
@@ -19,12 +21,16 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError('a Dask scheduler needs the optional extra: pip install "wmnplanner[dask]"') from None
+    if not re.fullmatch(r"((tcp|tls|wss?)://)?[^\s/]+:\d{1,5}/?", address):
+        raise InputError(f"'{address}' is not a Dask scheduler's address, which looks like tcp://HOST:8786")
+    # It prints tracebacks when a scheduler goes away, which is reported here in one line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
-        return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False, direct_to_workers=False)
+        return Client(address.rstrip("/"), timeout=CONNECT_TIMEOUT_S, set_as_default=False, direct_to_workers=False)
     except OSError:
         raise InputError(f"no Dask scheduler answers at {address}") from None
-    except (ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"'{address}' is not a Dask scheduler's address such as tcp://HOST:8786 ({error})") from None
+    except (ValueError, TypeError, RuntimeError, OverflowError) as error:
+        raise InputError(f"cannot use the Dask scheduler at {address}: {error}") from None
 
 
 def run_on_cluster(

@@ -57,7 +57,10 @@ def _panels(figure: Any, count: int, columns: int, size_in: tuple[float, float])
 
 def _name_axis(axis: Any, measure: Objective, analysis: Analysis) -> None:
     axis.set_label_text(axis_title(measure, analysis.study.project.settings))
-    axis.set_major_formatter(lambda value, _: f"{value * 100:.6g}%" if measure.unit == "share" else f"{value:,.8g}")
+    if measure.unit == "share":
+        axis.set_major_formatter(lambda value, _: f"{value * 100:.6g}%" if value < 1.000001 else "")
+    else:
+        axis.set_major_formatter(lambda value, _: f"{round(value, 12):z,.8g}")
     axis.get_major_locator().set_params(nbins=5)
 
 

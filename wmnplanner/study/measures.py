@@ -10,7 +10,8 @@ DEVICES = Objective(key="devices", label="Devices")
 COST = Objective(key="cost", label="Total cost", unit="money")
 COVERAGE = Objective(key="coverage", label="Coverage", sense="max", unit="share")
 MET = Objective(key="requirements_met", label="Requirements met", sense="max", unit="share")
-ASSESSED = (DEVICES, COST, COVERAGE, MET)
+SERVED = Objective(key="served", label="Demand served", sense="max", unit="share")
+ASSESSED = (DEVICES, COST, COVERAGE, MET, SERVED)
 """Worked out alike for any solver's plan."""
 
 HYPERVOLUME = Objective(key="hypervolume", label="Hypervolume", sense="max")
@@ -26,6 +27,7 @@ def assessed_figures(assessment: Assessment) -> dict[str, float]:
         COST.key: assessment.costs.total,
         COVERAGE.key: assessment.clients_covered if assessment.coverage is None else assessment.coverage,
         MET.key: assessment.requirements_met if assessment.zones else None,
+        SERVED.key: assessment.mesh.served_share if assessment.mesh else None,
     }
     return {key: float(value) for key, value in figures.items() if value is not None}
 
@@ -35,7 +37,7 @@ def own_measure(solver_id: str, objective: Objective) -> Objective:
     for measure in ASSESSED:
         if solver_id == DEFAULT_SOLVER and objective.key == measure.key:
             return measure
-    return objective.replace(key=f"{solver_id}.{objective.key}", label=f"{objective.label} ({solver_id})")
+    return objective.replace(key=f"{solver_id}.{objective.key}")
 
 
 def signs(measures: Sequence[Objective]) -> list[int]:

@@ -28,6 +28,8 @@ def run_study(study: Study, feedback: Feedback, *, workers: int | None = None, s
     feedback.progress(done / total, f"{done:,} of {total:,} runs")
     with closing(results):
         for trial, finished in results:
+            if feedback.cancelled:
+                return  # The folder may be another's by now, to resume or delete.
             study.record(trial, finished)
             done += 1
             feedback.progress(done / total, f"{done:,} of {total:,} runs")

@@ -59,6 +59,7 @@ def front(analysis: Analysis) -> Rows:
         {
             "variant": point.trial.variant.label,
             "seed": point.trial.seed,
+            "status": point.status,
             "found_by": point.found_by,
             **{measure.key: point.figures[measure.key] for measure in (*analysis.objectives, *analysis.shared)},
         }
@@ -83,7 +84,7 @@ TABLES: dict[str, Callable[[Analysis], Rows]] = {
 def as_csv(rows: Sequence[dict[str, Any]]) -> bytes:
     """At full precision. The byte order mark tells Excel that it is UTF-8."""
     stream = io.StringIO()
-    lines = [rows[0].keys(), *(row.values() for row in rows)]
+    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
     csv.writer(stream).writerows([inert(cell) if isinstance(cell, str) else cell for cell in line] for line in lines)
     return stream.getvalue().encode("utf-8-sig")
 

@@ -15,9 +15,11 @@ from wmnplanner.study.design import Trial, Variant
 from wmnplanner.study.measures import assessed_figures, own_measure
 
 MOST_CURVE_POINTS = 400
+WARM_UP_S = 1.0
 PLANS = TypeAdapter(tuple[Plan, ...])
 
 log = logging.getLogger(__name__)
+_warm: set[str] = set()
 
 
 class Outcome(Value):
@@ -69,6 +71,11 @@ def _run(project: Project, trial: Trial) -> Finished:
     if variant.version not in [entry.version for entry in registry().entries]:
         reload_plugins()  # A cluster's workers outlive edits to a plugin.
     check_version(variant)
+    if trial.time_limit_s and (kind := trial.key.partition("-")[0]) not in _warm:
+        # Loading a solver's kernels must not come out of the time of whichever run happens to be first.
+        _warm.add(kind)
+        solver, limit_s = registry().get(variant.solver), min(trial.time_limit_s, WARM_UP_S)
+        Run(project, solver, variant.parameters, seed=trial.seed, time_limit_s=limit_s).start().result()
     curves: dict[str, _Curve] = {}
     started = time.perf_counter()
     run = Run(

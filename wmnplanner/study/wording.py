@@ -13,7 +13,7 @@ _MEANINGS = {
     HYPERVOLUME: "The share of the merged front's hypervolume that a run's own front reaches",
     SPREAD: "How unevenly a run's front covers the merged front",
     DISTANCE: "How far a run's front lies from the merged front",
-    SECONDS: "The solver's own time; the first run in each process also loads its code",
+    SECONDS: "The solver's own time; the first run in each process may also load its code",
 }
 
 
@@ -93,7 +93,9 @@ def conclusion(analysis: Analysis, metric: Objective) -> str:
     if verdict.p >= SIGNIFICANCE:
         return f"The differences could be chance ({test})."
     first = [label for label, rank in ranking.mean_ranks.items() if rank == min(ranking.mean_ranks.values())]
-    return f"The variants differ ({test}). Best by mean rank: {'; '.join(first)}."
+    short = {record.trial.variant.label for record in analysis.records if record.outcome.status == "infeasible"}
+    names = "; ".join(label + " (which has runs that fell short)" * (label in short) for label in first)
+    return f"The variants differ ({test}). Best by mean rank: {names}."
 
 
 def set_coverage(analysis: Analysis) -> TextTable:
@@ -110,7 +112,7 @@ def front(analysis: Analysis) -> TextTable:
     measures = list(dict.fromkeys([*analysis.objectives, *(each for each in ASSESSED if each in analysis.shared)]))
     rows = [
         [
-            point.trial.variant.label,
+            point.trial.variant.label + " (fell short)" * (point.status == "infeasible"),
             str(point.trial.seed),
             *(format_objective(point.figures[each.key], each, settings) for each in measures),
             str(point.found_by),

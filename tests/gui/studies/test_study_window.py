@@ -56,9 +56,9 @@ def dialog(folder, window, qtbot, monkeypatch):
 
 def test_results_are_shown_exported_and_adopted(dialog, window, qtbot, tmp_path, monkeypatch):
     shown = dialog.findings
-    assert ["Price (dice)", *["€300 ± €0"] * 3] in shown.overview.table.texts.table.rows
+    assert ["Price", *["€300 ± €0"] * 3] in shown.overview.table.texts.table.rows
     shown.tabs.setCurrentWidget(shown.statistics)
-    qtbot.keyClick(shown.statistics.metric, Qt.Key.Key_Down)
+    qtbot.keyClick(shown.statistics.metrics, Qt.Key.Key_Down)
     assert shown.statistics.conclusion.text().endswith("Best by mean rank: method=loaded load=20.")
     shown.tabs.setCurrentWidget(shown.convergence)
     assert "method=plain" in shown.convergence.legend.text()

@@ -111,7 +111,9 @@ def _grids(
             if not equals or not key.strip():
                 raise InputError(f"{flag} takes KEY=VALUE, not '{word}'")
             owner, _, name = key.strip().rpartition(".")
-            values = [value.strip() for value in (text.split(",") if flag == "--vary" else [text])]
+            values = [
+                value.strip() for value in (text.split(";" if ";" in text else ",") if flag == "--vary" else [text])
+            ]
             given.append((owner, name.replace("-", "_"), values))
     # A key that names its solver beats one that does not.
     for owner, name, values in sorted(given, key=lambda each: bool(each[0])):

@@ -24,7 +24,8 @@ class FormDialog(QDialog):
     """Subclasses fill `body` and define `commit`. It deletes itself when closed."""
 
     def __init__(self, title: str, parent: QWidget, accept_text: str = "OK") -> None:
-        super().__init__(parent, windowTitle=title)
+        super().__init__(parent)
+        self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.body = QVBoxLayout()
         self.complaint = label(role="bad", wrap=True)

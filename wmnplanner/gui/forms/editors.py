@@ -71,7 +71,8 @@ class Switch(QWidget):
 
     def __init__(self, text: str) -> None:
         super().__init__()
-        self.box = QCheckBox(accessibleName=text)
+        self.box = QCheckBox()
+        self.box.setAccessibleName(text)
         self.box.toggled.connect(self.edited)
         self.setFocusProxy(self.box)
         row = QHBoxLayout(self)

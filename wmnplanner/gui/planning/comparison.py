@@ -23,6 +23,7 @@ from wmnplanner.gui import theme
 from wmnplanner.gui.canvas.view import CanvasView
 from wmnplanner.gui.document import Document
 from wmnplanner.gui.forms.editors import Choice
+from wmnplanner.gui.mesh.layers import MeshLayers
 from wmnplanner.gui.planning.wording import headline_share
 from wmnplanner.gui.widgets import button
 from wmnplanner.model import Plan
@@ -45,6 +46,9 @@ def figures(assessment: Assessment) -> dict[str, Figure]:
     }
     if share := headline_share(assessment):
         found[f"Share {share[0]}"] = Figure(share[1], format_share, True)
+    if mesh := assessment.mesh:
+        found["Least share of a house's demand"] = Figure(mesh.least_share, format_share, True)
+        found["Most hops"] = Figure(max((house.hops or 0 for house in mesh.houses), default=0), count)
     found["Requirements and limits broken"] = Figure(len(assessment.failures), count)
     found["Hardware"] = Figure(assessment.costs.hardware, money)
     if assessment.cables:
@@ -68,6 +72,7 @@ class Side(QWidget):
         self.document.show_floor(source.floor.id)
         self.document.show_plan(plan)
         self.canvas = CanvasView(self.document, read_only=True)
+        MeshLayers(self.canvas)
         self.choice = Choice({index: each.name for index, each in enumerate(plans)})
         self.choice.put(next(index for index, each in enumerate(plans) if each is plan))
         self.choice.setAccessibleName("Plan")
@@ -90,11 +95,15 @@ class Comparison(QDialog):
     picked = Signal(object)
 
     def __init__(self, document: Document, plans: Sequence[Plan], pair: tuple[Plan, Plan], parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Compare Plans")
+        super().__init__(parent)
+        self.setWindowTitle("Compare Plans")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(parent.size() * 0.94)
         self.sides = [Side(document, plans, plan, self._pick) for plan in pair]
-        self.table = QTableWidget(0, 4, showGrid=False, alternatingRowColors=True, tabKeyNavigation=False)
+        self.table = QTableWidget(0, 4)
+        self.table.setShowGrid(False)
+        self.table.setAlternatingRowColors(True)
+        self.table.setTabKeyNavigation(False)
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.verticalHeader().hide()

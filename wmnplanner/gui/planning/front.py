@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolTip, QVBoxLayout, QWidge
 from wmnplanner.gui import theme
 from wmnplanner.gui.forms.editors import Choice
 from wmnplanner.gui.planning.plots import ThemedPlot
-from wmnplanner.gui.planning.shelf import ASSESSED, COST, COVERAGE, DEVICES, Measure, Shelf
+from wmnplanner.gui.planning.shelf import COST, COVERAGE, DEVICES, Measure, Shelf
 from wmnplanner.gui.widgets import label, plain_tip
 from wmnplanner.model.units import format_objective
 
@@ -51,6 +51,7 @@ class FrontPlot(ThemedPlot):
         placed = sorted(pair for pair in pairs if pair[0] is not None and pair[1] is not None)
         self.indices = [index for _, _, index in placed]
         self.points = np.array([pair[:2] for pair in placed], float).reshape(-1, 2)
+        self.suit(self.points)
         plans = [shelf.plans[index] for index in self.indices]
         on_front = np.array([shelf.on_front(plan) for plan in plans], bool)
         best = [
@@ -160,7 +161,7 @@ class FrontView(QWidget):
     def __init__(self, shelf: Shelf) -> None:
         super().__init__()
         self._shelf = shelf
-        self._offered: tuple[Measure, ...] | None = None
+        self._offered: tuple[tuple[Measure, ...], list[Measure]] | None = None
         self.plot = FrontPlot(shelf)
         self.x_choice, self.y_choice, self.colour_choice = Choice({}), Choice({}), Choice({})
         self._scale = QLabel(alignment=Qt.AlignmentFlag.AlignRight, textFormat=Qt.TextFormat.RichText)
@@ -177,7 +178,7 @@ class FrontView(QWidget):
             choice.setToolTip(name)
             choice.edited.connect(self._redraw)
             head.addWidget(label(sign, "muted"))
-            head.addWidget(choice, 4 if choice is self.y_choice else 3)
+            head.addWidget(choice, 3 if choice is self.colour_choice else 4)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -192,11 +193,11 @@ class FrontView(QWidget):
         self._restock()
 
     def _restock(self) -> None:
-        own = self._shelf.objectives
-        if own != self._offered:
-            self._offered = own
-            names = {measure: self._shelf.title(measure) for measure in (*own, *ASSESSED)}
-            x, y = own[:2] if len(own) > 1 else (COST, COVERAGE)
+        own, shares = self._shelf.objectives, self._shelf.shares
+        if (own, shares) != self._offered:
+            self._offered = own, shares
+            names = {measure: self._shelf.title(measure) for measure in (*own, DEVICES, COST, *shares)}
+            x, y = own[:2] if len(own) > 1 else (COST, shares[0])
             if len(own) == 1:
                 x, y = DEVICES, own[0]
             defaults = x, y, own[2] if len(own) == 3 else None

@@ -8,6 +8,7 @@ from wmnplanner.gui.host import Host
 from wmnplanner.gui.planning.session import Session
 from wmnplanner.gui.widgets import label
 from wmnplanner.model import LAYERS, Project
+from wmnplanner.solving.registry import DEFAULT_SOLVER
 
 
 def next_step(project: Project) -> str:
@@ -28,6 +29,8 @@ def next_step(project: Project) -> str:
         if has("picture") or has("drawing"):
             return "Trace the walls with the wall tool on the left, then draw a zone where Wi-Fi is needed."
         return "Open a drawing or a map, or draw walls and a zone with the tools on the left."
+    if project.solver not in (None, "", DEFAULT_SOLVER):
+        return "Check the settings below, and press Plan."
     if not has("backbones"):
         return "Place a backbone where the switch is, so that cables are routed and priced. Then press Plan."
     if any(backbone.assumed for floor in project.floors for backbone in floor.backbones):

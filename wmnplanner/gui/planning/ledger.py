@@ -8,9 +8,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from wmnplanner.assessment import Assessment, assess
 from wmnplanner.gui.document import Document
 from wmnplanner.gui.planning.session import Session
+from wmnplanner.gui.planning.wording import has_requirements
 from wmnplanner.gui.tasks import Worker
 from wmnplanner.model import Plan, Project
-from wmnplanner.study.measures import COST, COVERAGE, MET, assessed_figures
+from wmnplanner.study.measures import COST, COVERAGE, MET, SERVED, assessed_figures
 
 QUIET_MS = 500
 """How long after an edit the work waits, so that it takes nothing from the plan on the canvas."""
@@ -23,12 +24,15 @@ class Figures:
     cost: float | None = None
     coverage: float | None = None
     requirements_met: float | None = None
+    served: float | None = None
     failures: tuple[str, ...] | None = None
+    has_requirements: bool = False
 
     @classmethod
     def of(cls, assessment: Assessment) -> Self:
         found = assessed_figures(assessment)
-        return cls(found[COST.key], found.get(COVERAGE.key), found.get(MET.key), assessment.failures)
+        cost, coverage, met, served = (found.get(measure.key) for measure in (COST, COVERAGE, MET, SERVED))
+        return cls(cost, coverage, met, served, assessment.failures, has_requirements(assessment))
 
 
 def same_basis(one: Project, other: Project) -> bool:

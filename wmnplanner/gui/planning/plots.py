@@ -20,6 +20,12 @@ class _Axis(pg.AxisItem):
     """Ticks as people write them: 12,000 and 95%, never 1.2e+04."""
 
     share = False
+    whole = False
+    """Whether it shows a count, which has no ticks between whole numbers."""
+
+    def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
+        levels = super().tickSpacing(minVal, maxVal, size)
+        return [(max(round(step), 1), start) for step, start in levels] if self.whole else levels
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.share:
@@ -60,6 +66,14 @@ class ThemedPlot(pg.PlotWidget):
         for side in ("left", "bottom"):
             self.getAxis(side).setPen(colours.outline)
             self.getAxis(side).setTextPen(colours.muted)
+
+    def suit(self, points: np.ndarray) -> None:
+        """Fit the axes to the kind of values: counts get whole ticks, and a single value gets room around it."""
+        for side, limit, values in (("bottom", "minXRange", points[:, 0]), ("left", "minYRange", points[:, 1])):
+            axis = self.getAxis(side)
+            axis.whole, axis.picture = not axis.share and bool((values % 1 == 0).all()), None
+            alone = len(values) > 0 and np.ptp(values) == 0
+            self.setLimits(**{limit: max(abs(values[0]) * 0.2, 3 if axis.whole else 0.01) if alone else None})
 
     def nearest(self, points: np.ndarray, position: QPoint) -> int | None:
         """Which of the points is under that position in the widget."""

@@ -23,7 +23,8 @@ REFRESH_WHILE_BUSY_MS = 500
 
 
 def _rich_label() -> QLabel:
-    text = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True, minimumWidth=1)
+    text = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
+    text.setMinimumWidth(1)
     text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return text
@@ -75,7 +76,7 @@ class Results(QWidget):
         own_view.changed.connect(self._show_own_view)
 
         self.sections = {
-            "zones": _Section("Zones", lambda a: a.zones or a.clients_covered is not None, sections.zones),
+            "zones": _Section("Zones and clients", lambda a: a.zones or a.clients_covered is not None, sections.zones),
             "solver": _Section("What the solver says", lambda a: a.plan.origin, sections.solver),
             "cost": _Section("Cost", lambda a: a.bill, sections.cost),
             "devices": _Section("Devices, channels and load", lambda a: a.devices, sections.devices),

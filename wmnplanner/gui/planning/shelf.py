@@ -26,7 +26,7 @@ class Measure:
         return self.objective.label
 
 
-DEVICES, COST, COVERAGE, MET = ASSESSED = tuple(map(Measure, measures.ASSESSED))
+DEVICES, COST, COVERAGE, MET, SERVED = ASSESSED = tuple(map(Measure, measures.ASSESSED))
 
 
 def _measure(objective: Objective, solver: str) -> Measure:
@@ -68,6 +68,15 @@ class Shelf(QObject):
         if index < 0 and self.session.live:
             return next((i for i, plan in enumerate(self.plans) if plan.devices == shown.devices), -1)
         return index
+
+    @property
+    def shares(self) -> list[Measure]:
+        """The assessed shares that mean something in this project, the most telling first."""
+        zones, clients, houses = (
+            any(getattr(floor, layer) for floor in self.document.committed.floors)
+            for layer in ("zones", "clients", "houses")
+        )
+        return [*[COVERAGE] * (zones or clients or not houses), *[SERVED] * houses, *[MET] * zones]
 
     def on_front(self, plan: Plan) -> bool:
         live = self.session.live

@@ -16,7 +16,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QStyle, QStyledItemDelegate, QTableView
 
 from wmnplanner.gui import theme
-from wmnplanner.gui.planning.shelf import ASSESSED, COST, COVERAGE, DEVICES, Measure, Shelf
+from wmnplanner.gui.planning.shelf import ASSESSED, COST, DEVICES, MET, Measure, Shelf
 from wmnplanner.gui.widgets import plain_tip
 from wmnplanner.model import Plan
 
@@ -111,6 +111,8 @@ class PlanModel(QAbstractTableModel):
             return Cell("…" if figures is None else "Unknown", colours.faint)
         if figures.failures:
             return Cell("Not met", colours.bad, ("mdi6.close", colours.bad), "\n".join(figures.failures[:6]))
+        if not figures.has_requirements:
+            return Cell("None set", colours.faint)
         return Cell("Met", colours.good, ("mdi6.check", colours.good))
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -137,10 +139,8 @@ class PlanModel(QAbstractTableModel):
 
     def _restock(self) -> None:
         self.beginResetModel()
-        floors = self._shelf.document.committed.floors
         own = [measure for measure in self._shelf.objectives if measure not in ASSESSED]
-        covered = [COVERAGE] if any(floor.zones or floor.clients for floor in floors) else []
-        first = [DEVICES, COST, *covered]
+        first = [DEVICES, COST, *(share for share in self._shelf.shares if share is not MET)]
         self.measures = [*first, *own] if COST in self._shelf.objectives else [*own, *first]
         self.plans = self._sorted()
         self.endResetModel()
@@ -176,7 +176,9 @@ class PlanTable(QTableView):
     delete_pressed = Signal()
 
     def __init__(self, shelf: Shelf) -> None:
-        super().__init__(showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName="Plans")
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
+        self.setAccessibleName("Plans")
         self._shelf, self._syncing = shelf, False
         self._fitted: list[Measure] = []
         self.rows = PlanModel(shelf)
@@ -195,6 +197,7 @@ class PlanTable(QTableView):
         self.setSortingEnabled(True)
         self.rows.modelReset.connect(self._show_current)
         self.rows.modelReset.connect(self._fit_columns)
+        shelf.session.finished.connect(lambda: self._fit_columns(again=True))
         self.rows.repaint_wanted.connect(self.viewport().update)
         self.selectionModel().currentRowChanged.connect(self._row_chosen)
         shelf.current_changed.connect(self._show_current)
@@ -221,15 +224,24 @@ class PlanTable(QTableView):
         self.scrollTo(self.currentIndex())
 
     def _fit_columns(self, *, again: bool = False) -> None:
-        # From the headings alone: measuring every row would have every plan assessed.
+        # From the headings and the solver's own figures: measuring every row would have every plan assessed.
         if self._fitted == self.rows.measures and not again:
             return
         self._fitted = self.rows.measures
         header = self.horizontalHeader()
         titles = (self.rows.headerData(column, Qt.Orientation.Horizontal) for column in range(1, header.count()))
-        widths = [min(max(self.fontMetrics().horizontalAdvance(title) + 16, 64), 170) for title in titles]
+        samples = ["", *(self._sample(measure) for measure in self.rows.measures)]
+        widths = [
+            min(max(*(self.fontMetrics().horizontalAdvance(text) + 16 for text in texts), 64), 170)
+            for texts in zip(titles, samples, strict=True)
+        ]
         for column, width in enumerate([max(self.viewport().width() - sum(widths), 150), *widths]):
             header.resizeSection(column, width)
+
+    def _sample(self, measure: Measure) -> str:
+        """The longest text of a solver's own figure."""
+        plans = self.rows.plans[:200] if measure.solver else []
+        return max((self._shelf.text(plan, measure) for plan in plans), key=len, default="")
 
     def event(self, event: QEvent) -> bool:
         # Here Delete means the selected plans, not what is selected on the canvas.

@@ -31,6 +31,8 @@ def verdict(assessment: Assessment) -> tuple[str, str]:
 
 def headline_share(assessment: Assessment) -> tuple[str, float] | None:
     """The one share that says most about a plan, and its name."""
+    if assessment.mesh:
+        return "of demand served", assessment.mesh.served_share
     if assessment.coverage is not None:
         return "covered", assessment.coverage
     return None if assessment.clients_covered is None else ("of clients covered", assessment.clients_covered)

@@ -36,7 +36,8 @@ class Tab(QWidget):
         super().__init__()
         self._dialog, self._part, self.listing, self.form = dialog, part, listing, form
         self.problem = ""
-        self.list = QListWidget(accessibleName=part.capitalize())
+        self.list = QListWidget()
+        self.list.setAccessibleName(part.capitalize())
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setFixedWidth(230)
         self._usage = label(role="muted", wrap=True)

@@ -1,5 +1,7 @@
 """The forms for one material and for one device model."""
 
+from typing import Any
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -96,10 +98,8 @@ class DeviceModelForm(QWidget):
         column = _column(self, self.main, label("Radios and antenna", "heading"))
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(label("With no radio ticked, it has one on the project's band.", "muted", wrap=True))
-        for switch, form in (
-            *((self.has_radio[band], self.radios[band]) for band in BANDS),
-            (self.has_antenna, self.antenna),
-        ):
+        parts: list[tuple[Switch, ModelForm[Any]]] = [(self.has_radio[band], self.radios[band]) for band in BANDS]
+        for switch, form in (*parts, (self.has_antenna, self.antenna)):
             column.addWidget(switch)
             column.addWidget(form)
             form.setContentsMargins(24, 0, 0, 4)

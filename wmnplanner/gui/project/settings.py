@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 from pydantic import BaseModel
 from PySide6.QtWidgets import QTabWidget, QWidget
@@ -143,7 +144,7 @@ class SettingsDialog(FormDialog):
 
     def commit(self) -> None:
         before = self._document.committed
-        fields = {}
+        fields: dict[str, Any] = {}
         for index, form in enumerate(self.forms.values()):
             if form.problem:
                 self.tabs.setCurrentIndex(index)

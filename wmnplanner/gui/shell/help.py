@@ -68,7 +68,8 @@ def _about() -> str:
 class LogPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.text = QPlainTextEdit(readOnly=True, accessibleName="Log", placeholderText="The log is empty.")
+        self.text = QPlainTextEdit(readOnly=True, placeholderText="The log is empty.")
+        self.text.setAccessibleName("Log")
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.text.setPlainText(log_tail())
         self.text.moveCursor(QTextCursor.MoveOperation.End)
@@ -86,7 +87,8 @@ class LogPage(QWidget):
 
 class HelpDialog(QDialog):
     def __init__(self, window: QWidget, page: int) -> None:
-        super().__init__(window, windowTitle="Help")
+        super().__init__(window)
+        self.setWindowTitle("Help")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.tabs = QTabWidget()
         for title, text in (("First Steps", _FIRST_STEPS), ("Keyboard", _shortcuts(window)), ("About", _about())):

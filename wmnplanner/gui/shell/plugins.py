@@ -35,16 +35,20 @@ def _details(entry: Entry) -> str:
 
 class PluginDialog(QDialog):
     def __init__(self, host: Host) -> None:
-        super().__init__(host.widget, windowTitle="Plugins")
+        super().__init__(host.widget)
+        self.setWindowTitle("Plugins")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._host = host
-        self.table = QTreeWidget(rootIsDecorated=False, accessibleName="Solvers")
+        self.table = QTreeWidget()
+        self.table.setRootIsDecorated(False)
+        self.table.setAccessibleName("Solvers")
         self.table.setHeaderLabels(["Solver", "Answers", "From"])
         self.table.header().setStretchLastSection(False)
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         self.table.currentItemChanged.connect(self._show_details)
-        self.details = QPlainTextEdit(readOnly=True, accessibleName="Details")
+        self.details = QPlainTextEdit(readOnly=True)
+        self.details.setAccessibleName("Details")
         advice = (
             f"To add a solver, install its package or put its .py file in {plugin_folder()}, and press Reload. "
             "A plugin is a program with all of your rights: add only those that you trust."

@@ -34,7 +34,9 @@ class Card(QPushButton):
     """A large button with a title and a line or two beneath."""
 
     def __init__(self, icon: str, title: str, text: str, run: Callable[[], object], lines: int = 2) -> None:
-        super().__init__(accessibleName=title, toolTip=plain_tip(text))
+        super().__init__()
+        self.setAccessibleName(title)
+        self.setToolTip(plain_tip(text))
         self.setProperty("role", "card")
         self.setAutoDefault(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -56,7 +58,10 @@ class Card(QPushButton):
         self.setFixedHeight((lines + 1) * self.fontMetrics().lineSpacing() + 22)
 
     def add_option(self, icon: str, tip: str, run: Callable[[], object]) -> None:
-        option = QToolButton(icon=theme.icon(icon), toolTip=tip, accessibleName=tip)
+        option = QToolButton()
+        option.setIcon(theme.icon(icon))
+        option.setToolTip(tip)
+        option.setAccessibleName(tip)
         option.clicked.connect(lambda: run())
         self._grid.addWidget(option, 0, 2, 2, 1)
 
@@ -65,7 +70,8 @@ class Welcome(QWidget):
     """Made anew each time that it is shown."""
 
     def __init__(self, window: "MainWindow") -> None:
-        super().__init__(objectName="welcomePage")
+        super().__init__()
+        self.setObjectName("welcomePage")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self._window = window
         sheet = QWidget(maximumWidth=1180)

@@ -20,7 +20,8 @@ from wmnplanner.study.wording import size
 
 class StudyDialog(QDialog):
     def __init__(self, host: Host) -> None:
-        super().__init__(host.widget, windowTitle="Study")
+        super().__init__(host.widget)
+        self.setWindowTitle("Study")
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
         self._host = host
         self.bench = Bench(self)
@@ -49,6 +50,7 @@ class StudyDialog(QDialog):
         host.closed.connect(self.bench.abandon)
         host.closed.connect(self.close)
         self._show_state()
+        self.run.setFocus()
 
     def _lay_out(self) -> None:
         left, right = QWidget(), QWidget()

@@ -54,11 +54,10 @@ class Findings(QWidget):
         self.objectives.setAccessibleName("Objectives")
         self.objectives.edited.connect(self._choose_objectives)
         self.export = button("Export CSV", lambda: None)
-        self.export.setProperty("role", "ticks")
         self.export.setMenu(QMenu(self.export))
         for name in TABLES:
             title = f"{name.replace('_', ' ').title()}…"
-            self.export.menu().addAction(title, lambda name=name: self._attempt(lambda: self._export(name)))
+            self.export.menu().addAction(title, partial(self._attempt, partial(self._export, name)))
         self.open_folder = button("Open Folder", self._open_folder)
         self.open_folder.setToolTip("With every table as CSV, the plots as pictures, and the merged front as a project")
         foot = QHBoxLayout()
@@ -95,7 +94,7 @@ class Findings(QWidget):
         self.problems.setText("\n".join([*(each[:300] for each in problems[:MOST_PROBLEMS]), *more]))
         self.problems.setToolTip(plain_tip("\n".join(problems[:30])))
         self.problems.setVisible(bool(problems))
-        self._empty.setText("No run has a plan yet." if self._bench.study else _INVITATION)
+        self._empty.setText("No run has a plan yet." if analysis else "Working…" if self._bench.study else _INVITATION)
         self._stack.setCurrentIndex(bool(analysis and analysis.front))
         if analysis and analysis.front:
             if (keys := [measure.key for measure in analysis.shared]) != self._offered:

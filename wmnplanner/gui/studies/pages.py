@@ -43,7 +43,9 @@ class _TextModel(QAbstractTableModel):
 
 class TextView(QTableView):
     def __init__(self, name: str) -> None:
-        super().__init__(showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName=name)
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
+        self.setAccessibleName(name)
         self.texts = _TextModel(self)
         self.setModel(self.texts)
         self.setAlternatingRowColors(True)
@@ -64,6 +66,10 @@ class TextView(QTableView):
         spare = max(self.viewport().width() - 14 - self.horizontalHeader().length(), 0) // len(table.header)
         for column in range(len(table.header)):
             self.setColumnWidth(column, self.columnWidth(column) + min(spare, 40))
+
+    def fit_height(self) -> None:
+        """Take no more room than its rows need."""
+        self.setMaximumHeight(self.horizontalHeader().sizeHint().height() + self.verticalHeader().length() + 14)
 
 
 class Page(QWidget):
@@ -120,6 +126,7 @@ class OverviewPage(Page):
     def draw(self, analysis: Analysis) -> None:
         self.table.present(wording.overview(analysis))
         self.coverage.present(wording.set_coverage(analysis))
+        self.coverage.fit_height()
         for widget in (self._caption, self.coverage):
             widget.setVisible(bool(analysis.set_coverage))
 
@@ -127,19 +134,20 @@ class OverviewPage(Page):
 class StatisticsPage(Page):
     def __init__(self) -> None:
         super().__init__()
-        self.metric, self.plot, self.table = self.choice("Metric"), BoxPlot(), TextView("Statistics")
+        self.metrics, self.plot, self.table = self.choice("Metric"), BoxPlot(), TextView("Statistics")
         self._meaning, self.conclusion = label(role="muted", wrap=True), label(role="heading", wrap=True)
-        self.add_row(self.metric, self._meaning, stretched=self._meaning)
+        self.add_row(self.metrics, self._meaning, stretched=self._meaning)
         self.column.addWidget(self.plot, 3)
         self.column.addWidget(self.conclusion)
         self.column.addWidget(self.table, 2)
 
     def draw(self, analysis: Analysis) -> None:
-        if metric := _restock(self.metric, {metric: metric.label for metric in analysis.metrics}):
+        if metric := _restock(self.metrics, {metric: metric.label for metric in analysis.metrics}):
             self._meaning.setText(wording.meaning(metric))
             self.plot.draw(analysis, metric)
             self.conclusion.setText(wording.conclusion(analysis, metric))
             self.table.present(wording.summary(analysis, metric))
+            self.table.fit_height()
 
 
 class ConvergencePage(Page):

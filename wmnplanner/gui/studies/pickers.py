@@ -58,10 +58,11 @@ class Ticks(QPushButton):
 
     def _caption(self) -> None:
         words = [self._words[value] for value in self.get()]
-        text = (f"{len(words)}: " if len(words) > 1 else "") + ", ".join(words)
-        self.setText(
-            self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width() - 34).replace("&", "&&")
-        )
+        text, metrics, room = ", ".join(words), self.fontMetrics(), self.width() - 36
+        if len(words) > 1 and metrics.horizontalAdvance(text) > room:
+            text = f"{len(words)} ticked"
+        # Qt ignores the left padding of a button that has a menu.
+        self.setText("  " + metrics.elidedText(text, Qt.TextElideMode.ElideRight, room).replace("&", "&&"))
         self.setToolTip(plain_tip("\n".join(words)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -25,7 +25,8 @@ class Legend(QLabel):
     MOST = 16
 
     def __init__(self) -> None:
-        super().__init__(textFormat=Qt.TextFormat.RichText, wordWrap=True, minimumWidth=1)
+        super().__init__(textFormat=Qt.TextFormat.RichText, wordWrap=True)
+        self.setMinimumWidth(1)
 
     def name(self, analysis: Analysis, labels: Iterable[str], after: str) -> None:
         marks = [
@@ -124,6 +125,7 @@ class MergedFrontPlot(_Plot):
         self.addItem(self._ring, ignoreBounds=True)
         self.measure("bottom", x, analysis)
         self.measure("left", y, analysis)
+        self.suit(np.concatenate([points[:, [0, vertical]] for points in analysis.clouds().values()]))
         self.enableAutoRange()
 
     def mark(self, place: int) -> None:

@@ -112,13 +112,13 @@ class Setup(QWidget):
             Row("workers", blank=str(default_workers()), advanced=True),
             Row("scheduler", blank="tcp://HOST:8786", advanced=True),
         ]
-        self.options = ModelForm(StudyOptions, rows=rows)
-        self.options.changed.connect(self.changed)
-        self.options.setContentsMargins(12, 8, 12, 0)
         advice = label("Tick several choices, or type several values (20, 50, 100), to try each.", "muted", wrap=True)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(page(label("What to compare", "heading"), advice, holder), 1)
+        self.options = ModelForm(StudyOptions, rows=rows)
+        self.options.changed.connect(self.changed)
+        self.options.setContentsMargins(12, 8, 12, 0)
         column.addWidget(self.options)
         self.restock()
 
