@@ -26,7 +26,8 @@ class CutPlot(QWidget):
     """A cut runs clockwise from ahead, which is `ahead_deg` clockwise from up."""
 
     def __init__(self, title: str, loss_db: Sequence[float], ahead_deg: float) -> None:
-        super().__init__(accessibleName=title)
+        super().__init__()
+        self.setAccessibleName(title)
         turns = np.radians(np.linspace(0, 360, len(loss_db), endpoint=False) + ahead_deg)
         reach = 1 - np.minimum(loss_db, _DEPTH_DB) / _DEPTH_DB
         self._title, self._outline = title, np.column_stack([np.sin(turns), -np.cos(turns)]) * reach[:, None]

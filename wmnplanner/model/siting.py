@@ -88,7 +88,7 @@ class _Ground:
         here = shapely.Point(home)
         roads = self._roads.geometries[self._roads.query_nearest(here, self._offset_m, all_matches=False)]
         roadside = shapely.get_coordinates(shapely.shortest_line(roads, here))[::2]
-        spots = np.vstack([roadside, *(home + share * self._offset_m * _AROUND for share in (0.4, 0.7, 1))])
+        spots = np.vstack([roadside, *(home + share * self._offset_m * _AROUND for share in (0.8, 1, 0.4))])
         spots = np.delete(spots, self._barred.query(shapely.points(spots), "dwithin", 0.01)[0], axis=0)
         clear = np.delete(spots, self._roofs.query(shapely.points(spots), "dwithin", _CLEARANCE_M)[0], axis=0)
         return clear if len(clear) else spots

@@ -74,13 +74,14 @@ def _sections(text: str) -> tuple[dict[str, str], dict[str, tuple[float | None, 
     """The header's values, and for each cut the number of rows it announces and those that it has."""
     header: dict[str, str] = {}
     cuts: dict[str, tuple[float | None, list[tuple[float, float]]]] = {}
-    rows = None
+    rows: list[tuple[float, float]] | None = None
     lines = [(number, words) for number, line in enumerate(text.splitlines(), 1) if (words := line.strip(" \t\x1a"))]
     for number, line in lines:
         key, rest = [*line.split(None, 1), ""][:2]
         key = key.upper().rstrip(":")
         if key in _CUTS:
-            cuts[key] = (int(rest) if rest.isdecimal() and len(rest) < 9 else None), (rows := [])
+            rows = []
+            cuts[key] = (int(rest) if rest.isdecimal() and len(rest) < 9 else None), rows
         elif rows is not None and key not in _KEYS:
             pair = re.fullmatch(rf"({_NUMBER})(?:\s*;\s*|,?\s+)({_NUMBER})", line[:200])
             angle, value = map(_float, pair.groups()) if pair else (math.nan, math.nan)

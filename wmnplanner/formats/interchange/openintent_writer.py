@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from wmnplanner.assessment import Assessment, assess
 from wmnplanner.assessment.results import DeviceResult
@@ -102,7 +103,7 @@ def _filled(**fields: Any) -> Record:
 
 def _frame(project: Project, plan: Plan) -> _Frame:
     pictures = [floor.picture for floor in project.floors if floor.picture]
-    parts = [positions(plan.devices), positions(plan.closets), *(picture_corners(each) for each in pictures)]
+    parts: list[ArrayLike] = [positions(plan.devices), positions(plan.closets), *map(picture_corners, pictures)]
     for floor in project.floors:
         parts += [np.reshape(floor_bounds(floor) or (), (-1, 2)), *(area.polygon for area in floor.areas)]
     points = np.vstack(parts).round(6)

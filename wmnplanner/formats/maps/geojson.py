@@ -43,7 +43,7 @@ def _crs(member: Any) -> str | None:
 
 def _add(found: MapFile, record: dict[str, Any], label: str) -> None:
     properties = record.get("properties") or {}
-    nested = properties.get("tags") if isinstance(properties.get("tags"), dict) else {}
+    nested = properties["tags"] if isinstance(properties.get("tags"), dict) else {}
     tags = clean_tags({"id": record.get("id")} | properties | nested)
     if tags.keys() & {"osm_id", "osm_way_id", "@id"} or re.fullmatch(r"(node|way|relation)/\d+", tags.get("id", "")):
         found.credit = OSM_CREDIT

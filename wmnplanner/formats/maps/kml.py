@@ -60,7 +60,7 @@ def _read(
     options: ImportOptions,
     feedback: Feedback,
 ) -> Imported:
-    found, overlays = MapFile(), []
+    found, overlays = MapFile(), list[Element]()
     for data in documents:
         root = _tree(data, feedback)
         if root.tag not in ("kml", "Document", "Folder", "Placemark"):

@@ -1,5 +1,7 @@
 """Mesh plans on the map and in figures, and suggested sites."""
 
+from PySide6.QtWidgets import QTabWidget
+
 from wmnplanner.gui.host import Host
 from wmnplanner.gui.mesh import siting
 from wmnplanner.gui.mesh.layers import MeshLayers
@@ -17,4 +19,14 @@ def install(host: Host) -> None:
         tip="Add candidate sites, so that every house has one in range",
     )
     suggest.setIconText("Suggest Sites")
-    host.add_panel("Mesh", MeshPanel(host.canvas, MeshLayers(host.canvas), suggest), "bottom")
+    panel = MeshPanel(host.canvas, MeshLayers(host.canvas), suggest)
+    host.add_panel("Mesh", panel, "bottom")
+    tabs = next(tabs for tabs in host.widget.findChildren(QTabWidget) if tabs.indexOf(panel) >= 0)
+
+    def offer_tab() -> None:
+        wanted = any(floor.houses for floor in host.document.project.floors)
+        if wanted != tabs.isTabVisible(index := tabs.indexOf(panel)):
+            tabs.setTabVisible(index, wanted)
+
+    host.document.changed.connect(offer_tab)
+    offer_tab()

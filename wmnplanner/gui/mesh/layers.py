@@ -18,10 +18,10 @@ from wmnplanner.gui.mesh.wording import house_lines
 from wmnplanner.model.editing.shapes import hit, hit_inside
 
 SHARE_COLOURS = (
-    "#b5301c", "#d55e00", "#e08000", "#e69f00", "#e6c34a", "#a9cfb4", "#7cc3e8", "#56b4e9", "#0072b2",
+    "#b5301c", "#d55e00", "#e08000", "#e69f00", "#edb120", "#e3c53a", "#b5c98c", "#6dbbe8", "#0072b2",
 )  # fmt: skip
 """From nothing to all. Red and blue stay apart for colour-blind eyes."""
-LINK_COLOUR, FULL_COLOUR, NEW_SITE_COLOUR, PATH_COLOUR = "#3f9d8f", "#e0218a", "#e08a00", "#8a4be0"
+LINK_COLOUR, FULL_COLOUR, NEW_SITE_COLOUR, PATH_COLOUR = "#3f9d8f", "#e0218a", "#9466d6", "#7a2fe0"
 _CLICK_PX = 7
 _MOST_LABELLED_PATHS = 6
 
@@ -136,7 +136,7 @@ class MeshLayers(QObject):
             screen.dots(flows.homes[flows.share_steps == step], SHARE_COLOURS[step], size_px)
         # In a crowd the rings would hide the colours.
         if size_px > 5:
-            screen.dots(flows.homes[flows.relays], faded(screen.colours.text, 0.8), size_px + 2, hollow=True)
+            screen.dots(flows.homes[flows.relays], faded(screen.colours.text, 0.6), size_px + 2, hollow=True)
         for widen_px in (2, 4):
             screen.dots(flows.full_relays, FULL_COLOUR, size_px + widen_px, hollow=True)
             screen.dots(flows.full_sites, FULL_COLOUR, (24 if size_px > 5 else 16) + widen_px, hollow=True)
@@ -162,8 +162,11 @@ class MeshLayers(QObject):
         if self.house is None or self.mesh is None:
             return
         lines = house_lines(self.mesh, self.house, self._document.project.settings)
-        house, rises = self.house.house, self.paths and self.paths[0].points[1][1] > self.house.house.y
-        # On the side that the busiest path does not take.
-        screen.label((house.x, house.y), "\n".join(lines), (14 + 8 * len(lines)) * (1 if rises else -1), always=True)
+        spot, offset_px = (self.house.house.x, self.house.house.y), 14 + 8 * len(lines)
+        # On the side that the busiest path does not take, unless the edge of the view or its scale bar is there.
+        from_top_px, room_px = screen.camera.pixel(spot).y(), 2 * offset_px + 25
+        below = bool(self.paths) and self.paths[0].points[1][1] > spot[1]
+        below = from_top_px < room_px or (below and from_top_px < screen.camera.height_px - room_px)
+        screen.label(spot, "\n".join(lines), offset_px if below else -offset_px, always=True)
         for path in self.paths[:_MOST_LABELLED_PATHS] if len(self.paths) > 1 else ():
             screen.label(tuple(np.mean(path.points[:2], axis=0)), format_mbps(path.mbps))

@@ -27,10 +27,7 @@ from wmnplanner.model.units import format_length
 
 OUT_OF_REACH = "Out of reach"
 _REFRESH_MS = 150
-_FIRST_STEPS = (
-    "Plan a network in which houses relay for each other toward gateways. Import a map of the village or campus, "
-    "or place houses by hand; add or suggest sites where a gateway could stand; then press Plan."
-)
+_FIRST_STEPS = "Houses relay for each other toward gateways. Add sites where one could stand, and plan with Mesh."
 
 
 class MeshPanel(QWidget):
@@ -47,12 +44,14 @@ class MeshPanel(QWidget):
         self.guide.setContentsMargins(8, 4, 8, 4)
         self.rows = Rows(self)
         self.table = self._make_table()
-        self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True, accessibleName="Paths and model limits")
+        self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.details.setAccessibleName("Paths, and what the model leaves out")
         self.add_sites = button("", lambda: self._remedy(siting.add_new_sites))
         self.raise_range = button("", lambda: self._remedy(siting.raise_range))
 
         head, body, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         head.setContentsMargins(6, 4, 8, 2)
+        head.setSpacing(8)
         head.addWidget(self.choice)
         head.addWidget(self.summary, 1)
         for widget in (self.add_sites, self.raise_range, tool_button(suggest, text=True)):
@@ -74,7 +73,9 @@ class MeshPanel(QWidget):
             signal.connect(self._refresh_soon)
 
     def _make_table(self) -> QTableView:
-        table = QTableView(showGrid=False, wordWrap=False, tabKeyNavigation=False, accessibleName="Mesh")
+        table = QTableView(showGrid=False, wordWrap=False)
+        table.setTabKeyNavigation(False)
+        table.setAccessibleName("Mesh")
         table.setModel(self.rows)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -154,8 +155,9 @@ class MeshPanel(QWidget):
         if row.floor != document.floor.id:
             document.show_floor(row.floor)
         place = self.rows.listing.place(row)
-        layers = {"houses": document.floor.houses} if hasattr(row, "house") else {"devices": document.plan.devices}
-        layers.setdefault("houses", document.floor.houses)
-        found = {name: [at for at, it in enumerate(items) if (it.x, it.y) == place] for name, items in layers.items()}
+        found = {
+            layer: [at for at, item in enumerate(document.page.items(layer)) if (item.x, item.y) == place]
+            for layer in (("houses",) if hasattr(row, "house") else ("devices", "houses"))
+        }
         document.select(next(({name: indices} for name, indices in found.items() if indices), {}))
         self._canvas.show_point(*place)

@@ -22,7 +22,7 @@ class Column:
     title: str
     value: Callable[[Any], Any]
     write: Callable[[Any], str] | None = None
-    """Left out for text."""
+    """Left out for text, which is set to the left."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def listings(mesh: MeshResult, settings: Settings) -> dict[str, Listing]:
         return "Full" if row.saturated else ""
 
     count, unplanned = "{:,}".format, "Press Plan, or place gateways by hand, to see this."
-    new_sites = {(site.floor, name): site for site in mesh.new_sites for name in site.houses}
+    new_sites = {(site.floor, name): site.at_house for site in mesh.new_sites for name in site.houses}
     houses = (
         Column("House", lambda row: row.house.id),
         Column("Share", lambda row: row.share, format_share),
@@ -72,7 +72,7 @@ def listings(mesh: MeshResult, settings: Settings) -> dict[str, Listing]:
     lost = (
         Column("House", lambda row: row.house.id),
         Column("Range that connects it", lambda row: row.range_m and enough_range_m(row.range_m), length),
-        Column("Or a new site at", lambda row: (site := new_sites.get((row.floor, row.house.id))) and site.at_house),
+        Column("Or a new site at", lambda row: new_sites.get((row.floor, row.house.id)), str),
     )
     return {
         "Houses": Listing(

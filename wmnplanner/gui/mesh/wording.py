@@ -9,14 +9,14 @@ from wmnplanner.model.units import format_length, format_share
 
 
 def enough_range_m(range_m: float) -> float:
-    """Rounded up, so that the figure as shown is enough in metres and in feet."""
+    """Rounded up, to a whole metre."""
     return float(math.ceil(range_m + 0.02))
 
 
 def cure(lost: OutOfReach, settings: Settings) -> str:
     if lost.range_m is None:
-        return "Only a new site would connect it."
-    return f"A range of {format_length(enough_range_m(lost.range_m), settings)} or a new site would connect it."
+        return "Needs a new site"
+    return f"Needs a range of {format_length(enough_range_m(lost.range_m), settings)}, or a new site"
 
 
 def house_lines(mesh: MeshResult, result: HouseResult, settings: Settings) -> list[str]:
@@ -44,6 +44,6 @@ def figures(mesh: MeshResult) -> str:
             f"{mesh.houses_served:,} of {counted(len(mesh.houses), 'house')} served in full",
             f"least share {format_share(mesh.least_share)}",
             f"{format_mbps(mesh.served_mbps)} of {format_mbps(mesh.demand_mbps)}",
-            f"{mesh.mean_hops:.1f} hops, at most {mesh.most_hops}",
+            f"{mesh.mean_hops:.1f} hops on average, at most {mesh.most_hops}",
         ]
     return "  ·  ".join(parts + [f"{len(mesh.out_of_reach):,} out of reach"] * bool(mesh.out_of_reach))
