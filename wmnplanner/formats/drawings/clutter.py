@@ -103,7 +103,11 @@ def without_frames(segments: np.ndarray, least: int = 20) -> np.ndarray:
     outer = labels[span.argmax()]
     own, rest = segments[labels == outer], segments[labels != outer]
     hull = shapely.multilinestrings(as_lines(own)).convex_hull
-    if len(rest) < 3 * counts[outer] or hull.area < 0.98 * shapely.minimum_rotated_rectangle(hull).area:
+    if (
+        len(rest) < 3 * counts[outer]
+        or hull.area < 1
+        or hull.area <= 0.98 * shapely.minimum_rotated_rectangle(hull).area
+    ):
         return segments
     points = shapely.points(middles(rest))
     # A title may stand close to the frame, but the plan does not.

@@ -8,12 +8,15 @@ import shapely
 from wmnplanner.formats.drawings import parts
 from wmnplanner.formats.drawings.joints import as_walls
 from wmnplanner.formats.drawings.names import means_open_air
-from wmnplanner.formats.drawings.segments import Check
+from wmnplanner.formats.drawings.openings import gaps
+from wmnplanner.formats.drawings.segments import Check, lengths
 from wmnplanner.formats.drawings.sketch import Label
 from wmnplanner.formats.imported import ImportOptions, listed
 from wmnplanner.model import Drawing, Floor, Note
 
 _BACKDROP_POINTS = 150_000
+_WIDEST_OPENING_M = 3.3
+"""Walls on both sides of an empty doorway or window are still one plan."""
 _MARGIN_M = 8.0
 """Beyond this from a plan, lines belong to the sheet and not to that floor."""
 
@@ -34,7 +37,9 @@ class Sheet:
     skipped: list[str] = field(default_factory=list)
 
     def floors(self, options: ImportOptions, check: Check) -> list[Floor]:
-        found, part_of = parts.find_parts(self.pieces, self.ink, self.hinges)
+        breaks, free = gaps(self.pieces, check)
+        ink = np.vstack([self.ink, breaks[free & (lengths(breaks) < _WIDEST_OPENING_M), :4]])
+        found, part_of = parts.find_parts(self.pieces, ink, self.hinges)
         everything = options.crop is not None or options.split_floors is False
         plans = list(range(len(found))) if everything else parts.plans_among(found)
         if others := len(found) - len(plans):

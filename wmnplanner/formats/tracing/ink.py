@@ -50,7 +50,7 @@ def find_ink(image: Image.Image, m_per_px: float, crop: Bounds | None, check: Ch
     low, high = (np.zeros(2), size) if crop is None else np.clip(np.reshape(crop, (2, 2)) / m_per_px, 0, size)
     # Enlarging lets the grey edge of a coarse picture's line tell its width.
     step_px = max(_CELL_M / m_per_px, 1 / _MOST_ENLARGED, math.sqrt((high - low).prod() / _MOST_CELLS))
-    step_px = min(step_px, size.max() / 400)
+    step_px = max(min(step_px, size.max() / 400), _CELL_M / 2 / m_per_px)
     width, height = ((high - low) / step_px).astype(int).tolist()
     if min(width, height) < 8:
         return Ink(np.zeros((8, 8), np.float32), np.zeros((8, 8), bool), m_per_px, low * m_per_px)

@@ -39,7 +39,7 @@ def find_lines(ink: Ink, check: Check) -> Lines:
     bold = strokes(body, ink, WIDEST_WALL_M, check)
     thin = strokes(mask & ~grown(body, 1.5), ink, least * ink.cell_m * 1.5, check)
     # Blur makes a fine line as wide as a narrow wall, but not as dark.
-    faint = (bold[:, 4] < 1.5 * least * ink.cell_m) & (weights(bold, ink) < 0.75 * least * ink.cell_m)
+    faint = (bold[:, 4] < 1.5 * least * ink.cell_m) & (weights(bold, ink) < 0.95 * least * ink.cell_m)
     solid = merge_collinear(bold[~faint], 0.07, 0.45, check)
     thin = merge_collinear(np.vstack([thin, bold[faint]]), max(0.03, 1.5 * ink.cell_m), 0.2, check)
 

@@ -152,7 +152,9 @@ def _outlines_the_plan(strong: np.ndarray, loose: np.ndarray) -> bool:
 
 def _partitions(loose: np.ndarray, strong: np.ndarray, faces: np.ndarray, check: Check) -> np.ndarray:
     """Thin lines that run from wall to wall, or far out from a wall within the building."""
-    loose = merge_collinear(loose, 0.05, 0.35, check)
+    drawn = merge_collinear(loose, 0.05, 0.35, check)
+    # A wall is judged as a whole, across its doorways.
+    loose = merge_collinear(drawn[lengths(drawn) > 0.5], 0.05, 1.15, check)
     loose = loose[lengths(loose) > 1.5]
     length, inside = lengths(loose), _within(loose, strong)
     # The two sides of a table or a shelf run together.
@@ -168,7 +170,7 @@ def _partitions(loose: np.ndarray, strong: np.ndarray, faces: np.ndarray, check:
         spans = ((held == 2) | (met >= 2)) & (length > _LONG_M)
         juts = (held + met > 0) & (length > _LONGER_THAN_FURNITURE_M) & alone & inside
         taken |= clear & (spans | juts | (in_line(loose, strong, 0.5) & inside))
-    return without_repeats(loose[taken], check)
+    return without_repeats(drawn[openings.along_walls(drawn, loose[taken], check)], check)
 
 
 def _within(pieces: np.ndarray, walls: np.ndarray) -> np.ndarray:

@@ -1,0 +1,130 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from PIL import Image, ImageDraw, ImageOps
+from scipy import ndimage
+
+from tests.formats.drawings.office import assert_found, lines_of, office, picture_of, scanned, share_near
+from wmnplanner.formats.imported import ImportOptions
+from wmnplanner.formats.importing import import_file
+from wmnplanner.formats.tracing.ink import grown
+from wmnplanner.model import InputError
+from wmnplanner.model.geometry import zone_shape
+
+PLAN = office(2, seed=3).on_page()
+TURNED = office(2, seed=4).moved(33).on_page()
+
+
+@pytest.fixture
+def traced(tmp_path):
+    def run(image, scale=0.03, **options):
+        image.save(tmp_path / "plan.png", compress_level=1)
+        return import_file(tmp_path / "plan.png", ImportOptions(**{"scale": scale, "trace_walls": True} | options))
+
+    return run
+
+
+@given(arrays(bool, st.tuples(st.integers(1, 14), st.integers(1, 14))), st.floats(0, 20))
+def test_growing_by_a_disc_matches_the_distance_transform(mask, radius):
+    mask[0, 0] = True
+    assert (grown(mask, radius) == (ndimage.distance_transform_edt(~mask) <= radius)).all()
+
+
+@pytest.mark.parametrize("walls", ["solid", "grey", "hollow", "hatched", "single"])
+@pytest.mark.parametrize("scan", [False, True], ids=["clean", "turned scan"])
+def test_walls_are_traced_without_text_furniture_or_dimensions(traced, walls, scan):
+    plan = TURNED if scan else PLAN
+    image = picture_of(plan, walls=walls)
+    floor = traced(scanned(image) if scan else image).project.floors[0]
+    assert_found(floor, plan, 0.9)
+    assert sum(zone_shape(zone).area for zone in floor.zones) == pytest.approx(plan.area_m2, rel=0.05)
+
+
+def test_doors_windows_and_thick_walls_get_their_materials(traced):
+    floor = traced(picture_of(PLAN)).project.floors[0]
+    assert share_near(PLAN.doorways, lines_of(floor, "door")) > 0.9
+    assert share_near(PLAN.panes, lines_of(floor, "window")) > 0.9
+    assert share_near(lines_of(floor, "brick"), PLAN.centres[:1]) > 0.95
+    assert len(floor.walls) < 50, "walls should be long lines that are easy to edit"
+
+
+@pytest.mark.parametrize(
+    ("m_per_px", "style", "finish"),
+    [
+        (0.07, {}, None),
+        (0.01, {"walls": "hollow"}, None),
+        (0.03, {"rooms": 190}, None),
+        (0.03, {"tiles": True}, None),
+        (0.03, {}, lambda image: ImageOps.colorize(image, "white", "navy")),
+        (0.03, {}, lambda image: ImageOps.invert(image).convert("1", dither=0)),
+    ],
+    ids=["coarse", "fine", "tinted rooms", "tiles", "blueprint", "white on black"],
+)
+def test_other_kinds_of_picture(traced, m_per_px, style, finish):
+    image = picture_of(PLAN, m_per_px, **style)
+    assert_found(traced(finish(image) if finish else image, m_per_px).project.floors[0], PLAN, 0.9)
+
+
+def test_a_frame_and_a_bold_title_are_no_walls(traced):
+    plan = office(4).on_page(5)
+    image = Image.new("L", (950, 760), 255)
+    image.paste(own := picture_of(plan), (0, image.height - own.height))
+    ImageDraw.Draw(image).rectangle((12, 12, 938, 748), outline=0, width=5)
+    ImageDraw.Draw(image).text((200, 30), "LEVEL 11", 0, font_size=48, stroke_width=2)
+    assert_found(traced(image).project.floors[0], plan, 0.95)
+
+
+@pytest.mark.parametrize("m_per_px", [0.012, 0.05])
+def test_a_missing_scale_is_judged_and_called_a_guess(traced, m_per_px):
+    found = traced(picture_of(PLAN, m_per_px), None)
+    assert found.unit_m == pytest.approx(m_per_px, rel=0.15)
+    assert not found.scale_is_sure and not found.project.floors[0].picture.scaled and "guess" in found.notes[0]
+    assert_found(found.project.floors[0], PLAN.scaled(found.unit_m / m_per_px), 0.9)
+
+
+def test_two_plans_become_floors_or_one_is_cropped(traced):
+    one = picture_of(PLAN)
+    sheet = Image.fromarray(np.hstack([one, one]))
+    lower, upper = traced(sheet).project.floors
+    assert_found(upper, PLAN, 0.9)
+    assert upper.picture.x == pytest.approx(-one.width * 0.03, abs=0.05)
+    assert lower.picture.crop[2] < 0.5 < upper.picture.crop[0]
+    (floor,) = traced(sheet, crop=(one.width * 0.03, 1, 99, 99)).project.floors
+    assert_found(floor, PLAN.moved(0, one.width * 0.03), 0.9)
+
+
+def test_each_kind_of_line_can_be_left_out_or_given_a_material(traced):
+    floor = traced(picture_of(PLAN), layers={"solid lines": "concrete"}).project.floors[0]
+    assert {wall.material for wall in floor.walls} == {"concrete"}
+
+
+def test_untraced_a_picture_is_only_a_backdrop(traced):
+    floor = traced(picture_of(PLAN), trace_walls=False).project.floors[0]
+    assert not floor.walls and (floor.picture.x, floor.picture.y, floor.picture.m_per_px) == (0, 0, 0.03)
+
+
+@pytest.mark.parametrize("scale", [0.03, None])
+@pytest.mark.parametrize(
+    "image",
+    [
+        Image.new("L", (300, 200), 255),
+        Image.new("L", (1, 1)),
+        Image.new("L", (900, 3)),
+        Image.fromarray(np.random.default_rng(0).integers(0, 256, (200, 200), np.uint8)),
+    ],
+    ids=["blank", "dot", "strip", "noise"],
+)
+def test_a_picture_without_walls_is_refused(traced, image, scale):
+    with pytest.raises(InputError, match=r"^plan\.png: no walls"):
+        traced(image, scale)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [({"scale": 50}, "check it"), ({"units": "mm"}, "no unit"), ({"crop": (90, 0, 99, 9)}, "outside")],
+)
+def test_a_choice_that_cannot_work_is_named(traced, options, cause):
+    with pytest.raises(InputError, match=cause):
+        traced(picture_of(PLAN), **options)

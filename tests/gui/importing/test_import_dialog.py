@@ -1,0 +1,126 @@
+import threading
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QDialogButtonBox
+
+from tests.formats.drawings.office import assert_found, lines_of, office, picture_of, write_dxf
+from tests.gui.hand import two_rooms
+from tests.gui.planning.scripted import action
+from wmnplanner.formats.importing import Source
+from wmnplanner.gui.importing.dialog import ImportDialog
+
+LEFT = Qt.MouseButton.LeftButton
+PLAN = office(2).on_page()
+
+
+@pytest.fixture
+def drawing(tmp_path):
+    return write_dxf(tmp_path / "plan.dxf", PLAN, 0.01)
+
+
+@pytest.fixture
+def settle(qtbot):
+    def wait(dialog):
+        qtbot.waitUntil(lambda: not dialog.progress.isVisible(), timeout=120_000)
+        return dialog
+
+    return wait
+
+
+@pytest.fixture
+def start(window, monkeypatch):
+    def choose(path):
+        monkeypatch.setattr(window, "ask_open_path", lambda *_: path)
+        action(window, "Drawing, Picture, Map, Table or Design").trigger()
+        return window.findChildren(ImportDialog)[-1]
+
+    return choose
+
+
+def click_on(dialog, *points):
+    view = dialog.preview.viewport
+    for point in points:
+        QTest.mouseMove(view.viewport(), pixel := view.camera.pixel(point).toPoint())
+        QTest.mouseClick(view.viewport(), LEFT, pos=pixel)
+
+
+def test_layers_are_unticked_and_given_materials_before_importing(window, start, settle, drawing):
+    dialog = settle(start(drawing))
+    assert "Skipped: Layers that are not walls" in dialog.report.toPlainText()
+    assert dialog.choices.unit.currentText() == "As found: centimetres" and not window.document.floor.walls
+    layers = dialog.choices.layers
+    box = layers.visualItemRect(layers.row("Windows"))
+    QTest.mouseClick(layers.viewport(), LEFT, pos=QPoint(box.left() + 10, box.center().y()))
+    settle(dialog)
+    QTest.keyClicks(layers.material_choice("Walls"), "con")
+    QTest.mouseClick(settle(dialog).import_button, LEFT)
+    assert {wall.material for wall in window.document.floor.walls} == {"concrete", "door"}
+
+
+def test_a_crop_is_picked_in_the_preview_and_an_empty_one_undone(window, start, settle, drawing):
+    dialog = settle(start(drawing))
+    QTest.mouseClick(dialog.choices.crop, LEFT)
+    click_on(settle(dialog), (1, 3.5), (13, 10.2))
+    assert lines_of(settle(dialog).found.project.floors[0]).bounds[3] < 10.5
+    dialog.choices.set_crop((50, 50, 60, 60))
+    assert "No walls" in settle(dialog).complaint.text()
+    QTest.mouseClick(dialog.choices.uncrop, LEFT)
+    assert_found(settle(dialog).found.project.floors[0], PLAN)
+
+
+def test_a_picture_is_traced_and_scaled_from_a_measured_length(window, start, settle, tmp_path):
+    picture_of(PLAN, 0.04).save(tmp_path / "scan.png")
+    dialog = settle(start(tmp_path / "scan.png"))
+    assert dialog.choices.doubt.isVisible()
+    guess = dialog.found.unit_m / 0.04
+    QTest.mouseClick(dialog.choices.measure, LEFT)
+    click_on(dialog, (1 * guess, 3 * guess), (1 * guess, 15 * guess))
+    QTest.keyClicks(dialog.choices.length, "12 m\r")
+    assert not settle(dialog).choices.doubt.isVisible() and not window.document.floor.picture
+    QTest.mouseClick(dialog.import_button, LEFT)
+    assert window.document.floor.picture.scaled
+    assert_found(window.document.floor, PLAN, 0.9)
+
+
+def test_a_drawing_joins_an_open_project_as_one_undoable_step(window, start, settle, drawing):
+    window.document.open(before := two_rooms())
+    QTest.mouseClick(settle(start(drawing)).import_button, LEFT)
+    assert [floor.id for floor in window.document.project.floors] == ["Ground", window.document.floor.id]
+    window.document.undo()
+    assert window.document.project == before
+
+
+def test_a_table_goes_onto_the_open_floor_as_what_the_user_says(window, start, settle, tmp_path):
+    window.document.open(two_rooms())
+    (tmp_path / "points.csv").write_text("id,x,y\nA,4,6\n")
+    dialog = settle(start(tmp_path / "points.csv"))
+    QTest.keyClicks(dialog.choices.content, "cl")
+    QTest.mouseClick(settle(dialog).import_button, LEFT)
+    floor = window.document.floor
+    assert [client.id for client in floor.clients] == ["A"] and len(floor.walls) == 2 and not floor.sites
+
+
+def test_a_damaged_file_leaves_the_project_as_it_was(window, start, settle, tmp_path):
+    window.document.open(before := two_rooms())
+    (tmp_path / "bad.dxf").write_text("not a drawing")
+    dialog = settle(start(tmp_path / "bad.dxf"))
+    assert "bad.dxf" in dialog.complaint.text().lower() and not dialog.import_button.isEnabled()
+    assert window.document.project == before
+
+
+def test_reading_is_off_the_main_thread_and_cancel_stops_it(window, start, drawing, monkeypatch, qtbot):
+    seen, release = [], threading.Event()
+
+    def read(self, options, feedback):
+        seen.append((threading.current_thread(), feedback))
+        release.wait()
+        feedback.raise_if_cancelled()
+
+    monkeypatch.setattr(Source, "read", read)
+    dialog = start(drawing)
+    qtbot.waitUntil(lambda: bool(seen))
+    QTest.mouseClick(dialog.buttons.button(QDialogButtonBox.StandardButton.Cancel), LEFT)
+    release.set()
+    assert seen[0][0] is not threading.main_thread() and seen[0][1].cancelled and not window.document.modified
