@@ -59,7 +59,9 @@ def test_geotiff(tmp_path):
     dotted().save(tmp_path / "air.tif", tiffinfo=tags)
     assert dot_of(import_file(tmp_path / "air.tif").project) == pytest.approx(FROM_UTM(600_300, 6_639_960), abs=1e-6)
     dotted().save(tmp_path / "scan.tif")
-    assert not import_file(tmp_path / "scan.tif").project.floors[0].picture.scaled
+    assert not import_file(tmp_path / "scan.tif", ImportOptions()).project.floors[0].picture.scaled
+    rescaled = import_file(tmp_path / "air.tif", ImportOptions(scale=0.25)).project
+    assert rescaled.floors[0].picture.m_per_px == 0.25 and rescaled.georeference is None
 
 
 def overlay(href, turn_deg=0):

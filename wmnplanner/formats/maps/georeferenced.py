@@ -29,7 +29,7 @@ def read_georeferenced(path: Path, options: ImportOptions, feedback: Feedback) -
     if options.scale or options.trace_walls:
         from wmnplanner.formats.tracing.reader import read_traced
 
-        return read_traced(path, options, feedback)
+        return read_traced(path, options, feedback, {})
     data = read_bytes(path)
     size, tags = _header(data)
     keys = _geo_keys(tags)
