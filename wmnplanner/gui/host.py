@@ -65,6 +65,9 @@ class Host(Protocol):
     def show_panel(self, panel: QWidget, *, reveal: bool = True) -> None:
         """Bring its tab to the front and, with `reveal`, bring back that side if the user hid it."""
 
+    def fold_panel(self, panel: QWidget) -> None:
+        """If this bottom panel is in front, give its room to the map until a tab is clicked or shown."""
+
     def notify(self, message: str) -> None:
         """Tell the user something without stopping them. One short line fades; more stays until dismissed."""
 

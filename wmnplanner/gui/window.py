@@ -28,6 +28,7 @@ from wmnplanner.gui.host import MenuName
 from wmnplanner.gui.shell import actions
 from wmnplanner.gui.shell.activity import Activity
 from wmnplanner.gui.shell.autosave import Autosave
+from wmnplanner.gui.shell.drawer import Drawer
 from wmnplanner.gui.shell.files import Files
 from wmnplanner.gui.shell.menus import Menus
 from wmnplanner.gui.shell.messages import Banner, Toast
@@ -79,7 +80,8 @@ class MainWindow(QMainWindow):
 
     def _build_workspace(self) -> None:
         self.banner = Banner()
-        self.panels = {side: QTabWidget() for side in ("right", "bottom")}
+        self.drawer = Drawer()
+        self.panels = {"right": QTabWidget(), "bottom": self.drawer}
         for side, tabs in self.panels.items():
             tabs.tabBar().setDrawBase(False)
             tabs.setAccessibleName(f"{side.capitalize()} panels")
@@ -110,6 +112,7 @@ class MainWindow(QMainWindow):
         self.canvas.hint.connect(hint.setText)
         self.canvas.hovered.connect(position.setText)
         self.canvas.tool.announce()
+        self.pages.currentChanged.connect(lambda page: hint.setVisible(page == 0))
         self.activity = Activity()
         self.activity.failed.connect(self.show_error)
         bar = self.statusBar()
@@ -187,6 +190,12 @@ class MainWindow(QMainWindow):
                 tabs.setCurrentWidget(panel)
                 if reveal:
                     tabs.show()
+                if tabs is self.drawer:
+                    self.drawer.unfold()
+
+    def fold_panel(self, panel: QWidget) -> None:
+        if self.drawer.currentWidget() is panel:
+            self.drawer.fold(BOTTOM_HEIGHT)
 
     def notify(self, message: str) -> None:
         if "\n" in message or len(message) > LONGEST_TOAST or self.pages.currentIndex() != 0:
@@ -240,6 +249,7 @@ class MainWindow(QMainWindow):
         theme.apply_theme(actions.chosen_theme(self.preferences))
 
     def reset_layout(self) -> None:
+        self.drawer.unfold()
         for tabs in self.panels.values():
             tabs.show()
         self._columns.setSizes([self.width() - SIDE_WIDTH, SIDE_WIDTH])
@@ -261,6 +271,7 @@ class MainWindow(QMainWindow):
             tabs.setHidden(self.preferences.text(f"layout/{side}") == "hidden")
 
     def _remember_layout(self) -> None:
+        self.drawer.unfold()
         self.preferences.setValue("layout/geometry", self.saveGeometry())
         self.preferences.setValue("layout/rows", self._rows.saveState())
         self.preferences.setValue("layout/columns", self._columns.saveState())

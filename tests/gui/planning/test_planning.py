@@ -323,3 +323,16 @@ def test_an_empty_project_says_what_to_do(ui):
     ui.document.edit_floor("Draw wall", walls=hall().floors[0].walls)
     assert not ui.window.findChild(EmptyCanvas).isVisible()
     assert "Draw a zone" in ui.planner.next_step.text.text()
+
+
+def test_the_map_has_the_room_until_there_are_plans(ui, script, qtbot):
+    window = ui.window
+    qtbot.waitUntil(lambda: window.drawer.height() < 50)
+    action(window, "Plan").trigger()
+    script.finish(1, 2)
+    qtbot.waitUntil(lambda: len(window.document.project.plans) == 2 and window.drawer.height() > 200)
+    window.document.open(hall())
+    qtbot.waitUntil(lambda: window.drawer.height() < 50 and window.canvas.height() > 560)
+    tabs = window.drawer.tabBar()
+    qtbot.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(0).center())
+    qtbot.waitUntil(lambda: window.drawer.height() > 200)

@@ -41,6 +41,19 @@ def install(host: Host) -> None:
 
     def show_start() -> None:
         host.show_panel(results if document.project.plans else planner, reveal=False)
+        if document.project.plans:
+            host.show_panel(plans, reveal=False)
+        else:
+            host.fold_panel(plans)
+
+    def show_first_plans() -> None:
+        # Not for the plan that placing a device by hand starts: the map would move under the pointer.
+        if (
+            plans.isVisible()
+            and not session.running
+            and (len(shelf.plans) > 1 or any(each.origin for each in shelf.plans))
+        ):
+            host.show_panel(plans, reveal=False)
 
     plan = host.add_action("plan", "&Plan", start, shortcut="F5", icon="mdi6.play", tip="Find plans")
     stop = host.add_action(
@@ -57,4 +70,5 @@ def install(host: Host) -> None:
     session.failed.connect(host.show_error)
     session.finished.connect(finish)
     document.opened.connect(show_start)
+    shelf.plans_changed.connect(show_first_plans)
     host.closed.connect(session.abandon)

@@ -178,7 +178,7 @@ class FrontView(QWidget):
             choice.setToolTip(name)
             choice.edited.connect(self._redraw)
             head.addWidget(label(sign, "muted"))
-            head.addWidget(choice, 3 if choice is self.colour_choice else 4)
+            head.addWidget(choice, 5 if choice is self.y_choice else 4 if choice is self.x_choice else 3)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -203,7 +203,7 @@ class FrontView(QWidget):
             defaults = x, y, own[2] if len(own) == 3 else None
             for choice, chosen in zip((self.x_choice, self.y_choice, self.colour_choice), defaults, strict=True):
                 choice.blockSignals(True)
-                choice.offer({None: "No colour", **names} if choice is self.colour_choice else dict(names))
+                choice.offer({None: "Plain", **names} if choice is self.colour_choice else dict(names))
                 choice.put(chosen)
                 choice.blockSignals(False)
         self._redraw()

@@ -235,7 +235,7 @@ class PlanTable(QTableView):
             min(max(*(self.fontMetrics().horizontalAdvance(text) + 16 for text in texts), 64), 170)
             for texts in zip(titles, samples, strict=True)
         ]
-        for column, width in enumerate([max(self.viewport().width() - sum(widths), 150), *widths]):
+        for column, width in enumerate([max(self.viewport().width() - sum(widths), 128), *widths]):
             header.resizeSection(column, width)
 
     def _sample(self, measure: Measure) -> str:

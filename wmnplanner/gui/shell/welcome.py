@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from wmnplanner.gui.window import MainWindow
 
 MOST_SHOWN = 6
+LEADING_EXAMPLES = ("office", "village")
+"""A building and a mesh, as most users will plan them."""
 _ICONS = {"mesh": "mdi6.home-group", "sites": "mdi6.radio-tower", "cabled": "mdi6.grid", "signal": "mdi6.wifi"}
 
 
@@ -146,25 +148,31 @@ class Welcome(QWidget):
         return column
 
     def _examples(self) -> QVBoxLayout:
-        grid = QGridLayout()
-        grid.setColumnStretch(0, 1)
-        grid.setColumnStretch(1, 1)
-        solvers = registry().solvers
-        examples = [(solver, example) for solver in solvers for example in solver.examples]
-        for place, (solver, example) in enumerate(examples):
-            opening = partial(self._window.files.open_example, example)
-            card = Card(_ICONS.get(solver.id, "mdi6.floor-plan"), example.title, example.description, opening)
-            grid.addWidget(card, *divmod(place, 2))
-            if example.parameters.model_fields:
-                card.add_option(
-                    "mdi6.tune-variant", "Generate one with other settings", partial(self._generate, example)
-                )
+        examples = [(solver.id, example) for solver in registry().solvers for example in solver.examples]
+        leading = [each for each in examples if each[1].id in LEADING_EXAMPLES]
+        others = [each for each in examples if each[1].id not in LEADING_EXAMPLES]
         column = QVBoxLayout()
         column.setSpacing(8)
-        column.addWidget(label("Examples", "heading"))
-        column.addLayout(grid)
+        for title, group, lines in (("Examples", leading, 4), ("Published methods and other solvers", others, 1)):
+            if not group:
+                continue
+            grid = QGridLayout()
+            grid.setColumnStretch(0, 1)
+            grid.setColumnStretch(1, 1)
+            for place, (solver_id, example) in enumerate(group):
+                grid.addWidget(self._example_card(solver_id, example, lines), *divmod(place, 2))
+            column.addWidget(label(title, "heading"))
+            column.addLayout(grid)
+            column.addSpacing(8)
         column.addStretch()
         return column
+
+    def _example_card(self, solver_id: str, example: Example[Any], lines: int) -> Card:
+        opening = partial(self._window.files.open_example, example)
+        card = Card(_ICONS.get(solver_id, "mdi6.floor-plan"), example.title, example.description, opening, lines)
+        if example.parameters.model_fields:
+            card.add_option("mdi6.tune-variant", "Generate one with other settings", partial(self._generate, example))
+        return card
 
     def _generate(self, example: Example[Any]) -> None:
         from wmnplanner.gui.shell.generator import GeneratorDialog
