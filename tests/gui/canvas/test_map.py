@@ -64,6 +64,16 @@ def test_hovering_gives_the_signal_and_its_source(hand):
     assert f"−{-expected:.0f} dBm from AP2" in said[-1]
 
 
+def test_hovering_over_a_map_gives_latitude_and_longitude(hand):
+    # In UTM zone 31, 500 km east lies on the meridian of 3°.
+    hand.open(two_rooms().replace(georeference=Georeference(crs="EPSG:32631", east_m=499_990, north_m=-5)))
+    said = []
+    hand.canvas.hovered.connect(said.append)
+    hand.move((10, 5))
+    hand.qtbot.waitUntil(lambda: "," in said[-1], timeout=120_000)
+    assert [float(part) for part in said[-1].split("·")[-1].split(",")] == pytest.approx([0, 3], abs=1e-5)
+
+
 def test_resting_on_an_object_says_what_it_is(hand):
     for point, expected in (((8, 3), "brick"), ((4, 6), "AP Basic")):
         spot = hand.pixel(point)

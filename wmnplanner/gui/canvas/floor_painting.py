@@ -179,7 +179,8 @@ def paint_markers(screen: Screen, page: Page, layer: str) -> None:
         screen.stamp(points, symbols.marker(shape, size_px, colour, "#ffffff", icon, screen.ratio))
     else:
         screen.dots(points, colour, marker_size_px(size_px, len(shown)), shape=shape)
-    if len(shown) <= (150 if icon else 40):
+    around = len(screen.in_view(outline(page, "houses").segments)) if layer == "sites" else 0
+    if len(shown) + around <= (150 if icon else 40):
         for item in map(items.__getitem__, shown):
             text = getattr(item, "text", "") or item.id + (" (assumed)" if getattr(item, "assumed", False) else "")
             screen.label((item.x, item.y), text, size_px / 2 + 10 + 7 * min(text.count("\n"), 5))

@@ -1,16 +1,18 @@
 """The status bar's words for the point under the pointer."""
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from wmnplanner.assessment.heatmaps import Probe
 from wmnplanner.gui.document import Document
 from wmnplanner.gui.tasks import Worker
 from wmnplanner.model import Point
+from wmnplanner.model.geo import format_lonlat, to_lonlat
 from wmnplanner.model.units import format_length
 
 
 class Prober(QObject):
-    """The signal is worked out off the main thread, since its first use may have to compile a kernel."""
+    """It works off the main thread, since its first use may have to compile a kernel or load projections."""
 
     described = Signal(str)
 
@@ -19,7 +21,7 @@ class Prober(QObject):
         self._document = document
         self._point: Point | None = None
         self._probe: Probe | None = None
-        self._outdated = False
+        self._outdated, self._place = False, ""
         self._worker = Worker(self)
         self._worker.succeeded.connect(self._take)
         document.assessed.connect(self._ask)
@@ -34,14 +36,21 @@ class Prober(QObject):
         assessment = document.outage.assessment if document.outage else document.assessment
         floor_id, band = document.floor.id, document.map_band
         known = assessment and any(floor.id == floor_id for floor in assessment.project.floors)
-        if not (point and assessment and known and assessment.plan.devices) or document.drafting:
-            self._probe = None
+        source = assessment if assessment and known and assessment.plan.devices else None
+        earth = document.project.georeference
+
+        def look(point: Point) -> tuple[Probe | None, str]:
+            place = format_lonlat(*to_lonlat(earth, np.array([point]))[0]) if earth else ""
+            return source.probe(floor_id, *point, band) if source else None, place
+
+        if not (point and (source or earth)) or document.drafting:
+            self._probe, self._place = None, ""
             self._worker.cancel()
         elif not self._worker.busy:
-            self._worker.start(lambda _: assessment.probe(floor_id, *point, band))
+            self._worker.start(lambda _: look(point))
 
-    def _take(self, probe: Probe | None) -> None:
-        self._probe = probe
+    def _take(self, found: tuple[Probe | None, str]) -> None:
+        self._probe, self._place = found
         if self._outdated:
             self._ask()
         self._describe()
@@ -63,4 +72,4 @@ class Prober(QObject):
             ):
                 parts.append(f"{heatmap.scale.label} {value:.0f} {heatmap.scale.unit}".strip())
         parts.append("x {}  y {}".format(*(format_length(value, settings, 2) for value in self._point)))
-        self.described.emit("  ·  ".join(parts))
+        self.described.emit("  ·  ".join(filter(None, [*parts, self._place])))
