@@ -72,6 +72,22 @@ def test_what_is_left_out_takes_a_default(tmp_path):
     assert load_project(tmp_path / "p.json") == Project()
 
 
+def test_null_counts_as_left_out_and_missing_ids_are_numbered(tmp_path):
+    floor = {
+        "walls": None,
+        "zones": [{"polygon": box(0, 0, 4, 4), "users": None, "min_coverage": None}],
+        "clients": [{"x": 1, "y": 1}, {"id": "C1", "x": 2, "y": 2}, {"id": None, "x": 3, "y": 3}],
+    }
+    settings = {"cell_m": None, "max_cable_m": None, "propagation": {"exponent": None}, "mesh": None}
+    document = {"name": None, "settings": settings, "floors": [floor], "solver_settings": {"a": {"b": None}}}
+    (tmp_path / "p.json").write_text(json.dumps(document))
+    project = load_project(tmp_path / "p.json")
+    assert project.settings == Project().settings.replace(max_cable_m=None)
+    assert [client.id for client in project.floors[0].clients] == ["C2", "C1", "C3"]
+    assert project.floors[0].zones[0].users == 0
+    assert project.solver_settings == {"a": {"b": None}}
+
+
 def test_a_folder_zipped_again_opens(tmp_path):
     with zipfile.ZipFile(tmp_path / "p.wmn", "w") as archive:
         archive.writestr("p/project.json", '{"format": 1, "name": "Moved"}')

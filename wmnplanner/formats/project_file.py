@@ -10,6 +10,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from wmnplanner.formats.files import blaming, check_readable, open_zip, parse_json, writing
+from wmnplanner.formats.omissions import fill_omissions
 from wmnplanner.model import FORMAT_VERSION, InputError, Project, limits
 
 SUFFIXES = (".wmn", ".json")
@@ -54,6 +55,7 @@ def project_from_document(document: Any, images: dict[str, bytes] | None = None)
     _count_before_building(document)
     for older in range(int(version), FORMAT_VERSION):
         document = MIGRATIONS[older](document)
+    fill_omissions(document)
     try:
         inline = {name: base64.b64decode(text, validate=True) for name, text in document.get("images", {}).items()}
     except (AttributeError, TypeError, ValueError, binascii.Error):
@@ -66,8 +68,8 @@ def _count_before_building(document: dict[str, Any]) -> None:
     """Refuse what is past the limits now: the validated objects take many times the memory of the JSON."""
     try:
         floors = document.get("floors", [])
-        segments = sum(len(wall["points"]) - 1 for floor in floors for wall in floor.get("walls", []))
-        houses, sites = (sum(len(floor.get(layer, [])) for floor in floors) for layer in ("houses", "sites"))
+        segments = sum(len(wall["points"]) - 1 for floor in floors for wall in floor.get("walls") or [])
+        houses, sites = (sum(len(floor.get(layer) or []) for floor in floors) for layer in ("houses", "sites"))
     except (AttributeError, KeyError, TypeError):
         return  # Validation says what is malformed, and where.
     limits.enforce(segments, limits.MAX_WALL_SEGMENTS, "wall segments")
