@@ -74,8 +74,8 @@ def render_report(
         MAIN: files("wmnplanner_resources").joinpath("report", "report.typ").read_bytes(),
         "report.json": json.dumps(_printable(document), ensure_ascii=False).encode(),
     }
-    data = typeset(report.files | sources, "pdf", system_fonts=system_fonts or "logo.svg" in report.files)
-    report.feedback.raise_if_cancelled()
+    system_fonts = system_fonts or "logo.svg" in report.files
+    data = typeset(report.files | sources, "pdf", system_fonts=system_fonts, feedback=report.feedback)
     return data, warnings
 
 

@@ -1,12 +1,16 @@
 """Runs typst on a folder of our own making: no packages, no network, and no file outside that folder."""
 
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Literal
 
 from wmnplanner.report import fonts
+from wmnplanner.solving.interface import Feedback
 
 MAIN = "main.typ"
 
@@ -22,10 +26,19 @@ def system_fonts_for(text: str) -> tuple[bool, list[str]]:
     return True, [fonts.missing_font_warning(missing)] if missing else []
 
 
-def typeset(files: Mapping[str, bytes], kind: Literal["pdf", "png"], *, system_fonts: bool, ppi: float = 200) -> bytes:
-    """Compile the file named `MAIN`. For "png" it must make one page."""
-    import typst
+class TypesettingError(Exception):
+    """Typst refused the source or one of its pictures."""
 
+
+def typeset(
+    files: Mapping[str, bytes],
+    kind: Literal["pdf", "png"],
+    *,
+    system_fonts: bool,
+    ppi: float = 200,
+    feedback: Feedback | None = None,
+) -> bytes:
+    """Compile the file named `MAIN`. For "png" it must make one page."""
     with tempfile.TemporaryDirectory(prefix="wmnplanner-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         for file, data in files.items():
@@ -34,6 +47,25 @@ def typeset(files: Mapping[str, bytes], kind: Literal["pdf", "png"], *, system_f
         (folder / "fonts").mkdir()
         for path in fonts.font_files():
             shutil.copyfile(path, folder / "fonts" / path.name)
-        book = typst.Fonts(system_fonts, include_embedded_fonts=False, font_paths=[str(folder / "fonts")])
-        compiler: Any = typst.Compiler(str(folder / MAIN), root=str(folder), font_paths=book)
-        return cast(bytes, compiler.compile(format=kind, ppi=ppi))
+        output = folder / f"typeset.{kind}"
+        _run_compiler([str(folder / MAIN), str(output), str(ppi), str(int(system_fonts))], feedback or Feedback())
+        return output.read_bytes()
+
+
+def _run_compiler(arguments: list[str], feedback: Feedback) -> None:
+    """In a process of its own: typst cannot be interrupted, and its cache keeps hundreds of megabytes for good."""
+    # -P keeps this package's modules from hiding the standard library's.
+    command = [sys.executable, "-P", "-X", "utf8", str(Path(__file__).with_name("compiler.py")), *arguments]
+    with subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    ) as child:
+        try:
+            while True:
+                feedback.raise_if_cancelled()
+                with suppress(subprocess.TimeoutExpired):
+                    complaint = child.communicate(timeout=0.1)[1].decode(errors="replace").strip()
+                    break
+        finally:
+            child.kill()
+    if child.returncode:
+        raise TypesettingError(complaint or f"typst ended with code {child.returncode}")

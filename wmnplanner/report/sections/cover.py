@@ -44,11 +44,9 @@ def read_logo(path: Path) -> tuple[str, bytes]:
 
 
 def _check_svg(data: bytes) -> None:
-    import typst
-
-    from wmnplanner.report.typesetting import MAIN, typeset
+    from wmnplanner.report.typesetting import MAIN, TypesettingError, typeset
 
     try:
         typeset({MAIN: b'#image("logo.svg", width: 1cm, height: 1cm)', "logo.svg": data}, "pdf", system_fonts=False)
-    except typst.TypstError as error:
-        raise InputError(f"the logo cannot be drawn: {error.message}") from None
+    except TypesettingError as error:
+        raise InputError(f"the logo cannot be drawn: {error}") from None
