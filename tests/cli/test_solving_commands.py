@@ -1,6 +1,7 @@
 import json
 import re
 from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 
@@ -96,3 +97,16 @@ def test_a_fault_of_ours_is_one_line_that_points_to_the_log(run, monkeypatch):
     code, _, err = run("assess p.json")
     assert (code, "Traceback" in err, str(log_path()) in err) == (1, False, True)
     assert "Traceback" in log_path().read_text(encoding="utf-8")
+
+
+def test_a_project_of_houses_alone_goes_to_the_mesh_solver(run):
+    floor = {"id": "map", "houses": markers("h", (0, 0), (50, 0)), "sites": markers("s", (20, 0))}
+    Path("village.json").write_text(json.dumps({"floors": [floor]}))
+    code, out, _ = run("solve village.json --json")
+    assert (code, [device["site"] for device in json.loads(out)["plans"][0]["devices"]]) == (
+        0,
+        [floor["sites"][0]["id"]],
+    )
+    code, _, err = run("solve village.json --solver auto")
+    assert code == 2
+    assert "use the solver 'mesh'" in err

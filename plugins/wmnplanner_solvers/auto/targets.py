@@ -65,7 +65,8 @@ class Targets:
         self.loads_are_sampled = False
         zones = [zone for floor in project.floors for zone in floor.zones]
         if not zones and not any(floor.clients for floor in project.floors):
-            raise InputError("there is nothing to cover; draw a zone where Wi-Fi is needed")
+            instead = ", or use the solver 'mesh' for the houses" if any(f.houses for f in project.floors) else ""
+            raise InputError(f"there is nothing to cover; draw a zone where Wi-Fi is needed{instead}")
         self.has_requirements = any(floor.clients for floor in project.floors) or any(
             zone.min_coverage or zone.min_secondary_dbm is not None or _has_load(zone) for zone in zones
         )

@@ -65,7 +65,9 @@ def plan(
 
 def solve(
     project_file: ProjectFile,
-    solver: Annotated[str, typer.Option(metavar="ID", help="See `wmnplanner solvers`.")] = DEFAULT_SOLVER,
+    solver: Annotated[
+        str | None, typer.Option(metavar="ID", help="See `wmnplanner solvers`. Left out: auto, or mesh for houses.")
+    ] = None,
     settings: Settings = None,
     seed: Seed = 0,
     time_limit: TimeLimit = None,
@@ -77,7 +79,11 @@ def solve(
     """Run a solver on a project. Ctrl+C stops it and keeps the best plans so far."""
     check_writable(output)
     project = load_project(project_file)
-    result = _run(project_file, project, _registry().get(solver), settings, seed, time_limit)
+    # `auto` covers zones and clients. Without either, it could only refuse.
+    for_auto = any(floor.zones or floor.clients for floor in project.floors)
+    found = _registry()
+    chosen = found.get(solver or DEFAULT_SOLVER) if solver or for_auto else found.suggest(project)
+    result = _run(project_file, project, chosen, settings, seed, time_limit)
     if output and result.plans:
         save_project(project.with_front(result.plans, result.recommended), output)
     if as_json:
