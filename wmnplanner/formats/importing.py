@@ -80,7 +80,9 @@ def require_walls(found: Imported) -> None:
         if floors[0].picture:
             raise InputError("no walls were found in the picture. Check its scale, or import it untraced and draw them")
         names = listed([layer.name for layer in found.layers])
-        raise InputError(f"no walls were found. Check the unit and any crop, or choose their layers from {names}")
+        advice = f"no walls were found. Check the unit and any crop, or choose their layers from {names}"
+        # Without walls the notes are only warnings, such as of damage or a missing linked drawing.
+        raise InputError(". ".join([advice, *(note.rstrip(".") for note in found.notes)]))
 
 
 class Source:

@@ -236,3 +236,21 @@ def test_too_many_walls_name_the_limit(path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_WALL_SEGMENTS", 50)
     with pytest.raises(InputError, match="wall segments is past the limit of 50"):
         import_file(write_dxf(path, PLAN))
+
+
+def test_dashed_axes_on_the_wall_layer_are_no_walls(path):
+    document = ezdxf.new(setup=["linetypes"])
+    draw_cad(document.modelspace(), PLAN, names={})
+    for y in (2.2, 6, 9.9):
+        document.modelspace().add_line((-4, y), (14, y), {"linetype": "CENTER"})
+    assert_found(floor_of(saved(document, path)), PLAN)
+
+
+def test_a_file_cut_off_before_its_walls_names_the_damage(path):
+    document = ezdxf.new()
+    document.modelspace().add_line((0, 0), (1, 1), {"layer": "Furniture"})
+    draw_cad(document.modelspace(), PLAN)
+    data = saved(document, path).read_bytes()
+    path.write_bytes(data[: data.index(b"\nLWPOLYLINE\n") + 30])
+    with pytest.raises(InputError, match=r"no walls.*damaged"):
+        import_file(path)

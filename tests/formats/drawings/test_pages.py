@@ -139,3 +139,11 @@ def test_what_is_no_plan_is_refused(tmp_path, name, data, cause):
     (tmp_path / name).write_bytes(data)
     with pytest.raises(InputError, match=rf"^{name}: .*{cause}"):
         import_file(tmp_path / name)
+
+
+def test_white_strokes_of_two_widths_are_all_walls(tmp_path):
+    outer, inner = "M100 100H1300V900H100Z", "M100 500H400M500 500H1300M700 100V500M500 500V900M900 500V900"
+    paths = f'<path stroke-width="25" d="{outer}"/><path stroke-width="10" d="{inner}"/>'
+    (tmp_path / "plan.svg").write_text(SVG.format(f'<g fill="none" stroke="#fff">{paths}</g>'))
+    floor = import_file(tmp_path / "plan.svg", ImportOptions(units="cm")).project.floors[0]
+    assert [lines_of(floor, material).length for material in ("brick", "drywall")] == pytest.approx([40, 23])

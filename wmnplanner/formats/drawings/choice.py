@@ -106,13 +106,15 @@ def wall_like(layers: list[Layer], unit_m: float, check: Check) -> dict[Layer, s
     best = max(score, key=score.__getitem__)
     chosen, walls = {best: likeliest_material(best)}, found.pop(best)
     for layer in sorted(found, key=lambda layer: -score.get(layer, 0)):
-        pieces, fine = found[layer], 0 < layer.pen < 0.8 * best.pen and not layer.filled
+        # Where walls are broad strokes, the inner ones are narrower, but still as wide as a wall.
+        broad = doubled[best] < 0.3 * total[best] and layer.pen > max(0.3 * best.pen, 0.065 / unit_m)
+        pieces, fine = found[layer], 0 < layer.pen < 0.8 * best.pen and not (layer.filled or broad)
         length = lengths(pieces)
         new = length @ (distances(middles(pieces), walls) > 0.3)
         joined = length @ (np.minimum(distances(pieces[:, :2], walls), distances(pieces[:, 2:4], walls)) < 0.5)
         thick = doubled[layer] > 0.55 * total[layer]
         heavy = layer.pen >= best.pen > 0 and doubled[best] < 0.3 * total[best] and total[layer] > 0
-        if not fine and (thick or heavy) and new > 0 and joined > 0.35 * length.sum():
+        if not fine and (thick or heavy or broad) and new > 0 and joined > 0.35 * length.sum():
             chosen[layer], walls = likeliest_material(layer), np.vstack([walls, pieces])
             continue
         # Windows are several fine lines that go on where walls stop.

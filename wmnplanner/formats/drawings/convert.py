@@ -50,7 +50,8 @@ def convert(sketch: Sketch, path: Path, options: ImportOptions, feedback: Feedba
         feedback.progress(0.8, "Sorting the sheet")
         labels = [Label(label.text, label.x * unit_m, label.y * unit_m) for label in sketch.labels]
         labels = [label for label in labels if abs(label.x) + abs(label.y) < _FARTHEST_M]
-        ink = np.vstack([np.empty((0, 4)), *(own for layer, own in drawn.items() if role_of(layer.title) != "note")])
+        tying = (own for layer, own in drawn.items() if role_of(layer.title) != "note" and not layer.dashed)
+        ink = np.vstack([np.empty((0, 4)), *tying])
         hinges = np.array([swing.hinge for swing in swings]).reshape(-1, 2)
         sheet = Sheet(pieces, kinds, without_frames(ink), hinges, all_lines, labels, source)
         floors = sheet.floors(options, check)

@@ -32,8 +32,10 @@ _LEFT_OUT = {
 }
 _PLURALS = {kind: plural for plural, kinds in _LEFT_OUT.items() for kind in kinds}
 
+_STYLES = ("hatch", "dashed")
+
 Key = tuple[str, str]
-"""A layer's name, and what sets some of its lines apart: "hatch", or the role of the block that they are in."""
+"""A layer's name, and what sets some of its lines apart: one of `_STYLES`, or the role of the block they are in."""
 
 
 @dataclass
@@ -62,12 +64,13 @@ def read_dxf(path: Path, page: int, check: Check) -> Sketch:
         if len(lines := line_strings(points[:, :2], counts)):
             layers.append(
                 Layer(
-                    name=f"{name} ({kind if kind == 'hatch' else kind + ' blocks'})" if kind else name,
+                    name=f"{name} ({kind if kind in _STYLES else kind + ' blocks'})" if kind else name,
                     lines=lines,
-                    title=kind if kind not in ("", "hatch") else name,
+                    title=kind if kind not in ("", *_STYLES) else name,
                     colour=_colour(entry),
                     hidden=entry is not None and (entry.is_off() or entry.is_frozen()),
                     filled=kind == "hatch",
+                    dashed=kind == "dashed",
                     wide=_wide_segments(points, counts),
                 )
             )
@@ -98,6 +101,7 @@ class _Reader:
         self._document, self._check = document, check
         self._sizes: dict[str, tuple[int, int]] = {}
         self._blocks: dict[str, _Content] = {}
+        self._dashed = {style.dxf.name.casefold() for style in document.linetypes if len(style.pattern_tags) > 3}
         self.left_out: Counter[str] = Counter()
         self.linked: dict[str, None] = {}
 
@@ -158,7 +162,10 @@ class _Reader:
             at = entity.dxf.insert if kind == "MTEXT" else entity.ocs().to_wcs(entity.dxf.insert)
             labels.append(Label(_decoded(entity.plain_text()), at.x, at.y))
         else:
-            key = _decoded(entity.dxf.layer), "hatch" if kind in ("HATCH", "MPOLYGON") else ""
+            name = _decoded(entity.dxf.layer)
+            # On a layer of everything, dashes mark what is no wall here: axes, roof lines and what is overhead.
+            dashed = entity.dxf.linetype.casefold() in self._dashed and role_of(name) is None
+            key = name, "hatch" if kind in ("HATCH", "MPOLYGON") else "dashed" if dashed else ""
             drawn = [np.array(line, float) for line in _flatten(entity) if len(line) > 1]
             if drawn:
                 yield (

@@ -19,7 +19,7 @@ from wmnplanner.model import Cancelled, InputError
 # Its remarks on a file's faults would otherwise land on standard error, beside our one message.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
-_DAMAGED = "The file is damaged. What could be recovered is shown; check that nothing is missing."
+_DAMAGED = "The file is damaged. Only what could be recovered was read, so parts may be missing."
 _OBJECT = re.compile(rb"\n *0\r?\n[A-Z3][A-Z_D]+\r?\n")
 
 

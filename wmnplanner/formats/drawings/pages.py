@@ -1,7 +1,7 @@
 """What PDF and SVG have in common: paths without layers, which are grouped by how they are painted."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,8 +36,7 @@ class PathGroups:
         self._points, self._pen_unit = 0, pen_unit
 
     def add(self, lines: list[np.ndarray], paint: Paint) -> None:
-        # White paint only hides what is under it.
-        stroke, fill = (None if rgb is None or min(rgb) > 250 else rgb for rgb in (paint.stroke, paint.fill))
+        stroke, fill = paint.stroke, paint.fill
         if stroke is None and fill is None:
             return
         self._points += sum(len(line) for line in lines)
@@ -45,9 +44,21 @@ class PathGroups:
         pen = float(f"{paint.pen:.2g}") if stroke else 0.0
         self._lines[Paint(stroke, fill, pen, paint.dashed and stroke is not None, paint.title)] += lines
 
+    def _visible(self) -> dict[Paint, list[np.ndarray]]:
+        """White paint only hides what is under it, unless the plan is drawn in white for a dark screen."""
+        seen: dict[Paint, list[np.ndarray]] = defaultdict(list)
+        for paint, arrays in self._lines.items():
+            stroke, fill = (None if rgb is None or min(rgb) > 250 else rgb for rgb in (paint.stroke, paint.fill))
+            if stroke:
+                seen[replace(paint, fill=fill)] += arrays
+            elif fill:
+                seen[Paint(None, fill, title=paint.title)] += arrays
+        coloured, whole = (sum(map(len, groups.values())) for groups in (seen, self._lines))
+        return seen if coloured > 0.25 * whole else self._lines
+
     def layers(self) -> list[Layer]:
         layers = []
-        for paint, arrays in self._lines.items():
+        for paint, arrays in self._visible().items():
             if arrays and len(lines := line_strings(np.concatenate(arrays), np.array([len(a) for a in arrays]))):
                 stroke, fill = (rgb and "#{:02x}{:02x}{:02x}".format(*rgb) for rgb in (paint.stroke, paint.fill))
                 words = [f"{'dashes' if paint.dashed else 'line'} {stroke} {paint.pen:g}{self._pen_unit}"] * bool(

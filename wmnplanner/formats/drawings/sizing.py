@@ -67,7 +67,7 @@ class Sizing:
         if unit_m := believable(self._dimensioned, 2 * _BELIEVABLE):
             # Dimension lines overshoot their ticks a little.
             exact = [known for known in stated if abs(known / unit_m - 1) < 0.06]
-            exact += sorted((k for k in usual if abs(k / unit_m - 1) < 0.02), key=lambda k: abs(k - unit_m))
+            exact += [known for off, known in sorted((abs(k / unit_m - 1), k) for k in usual) if off < 0.02]
             return Scale(exact[0] if exact else unit_m, True, "The scale comes from the dimensions on the page.")
         if paper_m and (unit_m := believable(stated, _BELIEVABLE)):
             return Scale(unit_m, True, f"The page states a scale of 1:{unit_m / paper_m:.0f}.")

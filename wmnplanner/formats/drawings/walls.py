@@ -70,12 +70,7 @@ def build_walls(
     built = _Built(check)
     solid = [material for material in ink if not is_opening(material)]
     for material in sorted(solid, key=lambda material: (material == "glass", material == BY_THICKNESS)):
-        pieces = _widened(centre_lines(ink[material], check), wide)
-        if material in mixed:
-            # A pier between two openings stands free as well, but in line with a wall.
-            small = is_furniture(pieces)
-            pieces = pieces[~small | in_line(pieces, pieces[~small], 12)]
-        built.add_under(pieces, material)
+        built.add_under(_widened(centre_lines(ink[material], check), wide), material)
 
     for material in sorted((material for material in ink if is_opening(material)), key=lambda m: m != "window"):
         pieces = centre_lines(ink[material], check, bridge_m=0.5 if material in mixed else 0.12)
@@ -86,6 +81,10 @@ def build_walls(
         else:
             pieces = pieces[(lengths(pieces) > 0.5) & openings.along_walls(pieces, built.pieces, check)]
         built.add_over(pieces, material)
+    # No door hangs on furniture. A pier between two openings stands free as well, but in line with a wall.
+    small = is_furniture(built.pieces) & np.isin(built.materials, list(mixed))
+    small[small] = ~in_line(built.pieces[small], built.pieces[~small], 12)
+    built.pieces, built.materials = built.pieces[~small], built.materials[~small]
     _add_doors(built, drawn, chosen, swings, check)
     for material in sorted(ink.keys() - mixed - {"window", *solid}):
         breaks, free = openings.gaps(join(built.pieces, check)[0], check)

@@ -10,7 +10,7 @@ from scipy import ndimage
 from wmnplanner.formats.drawings.segments import Check, directions
 from wmnplanner.model.grid import Bounds
 
-WIDEST_WALL_M = 0.95
+WIDEST_WALL_M = 1.25
 _CELL_M = 0.018
 _MOST_CELLS = 12e6
 _MOST_ENLARGED = 2.5

@@ -100,14 +100,19 @@ def _likely(pieces: np.ndarray, lines: Lines, ink: Ink, check: Check) -> np.ndar
 
 def _in_keeping(pieces: np.ndarray) -> np.ndarray:
     """A short piece is a wall if it is square to a long one nearby, and not far thinner than walls are here."""
-    length, ahead = lengths(pieces), directions(pieces)
+    length = lengths(pieces)
     keep, long = length > 1.3, np.flatnonzero(length > 1.3)
     if not len(long):
         return keep
-    own, other = shapely.STRtree(as_lines(pieces[long])).query(as_lines(pieces), "dwithin", 3.5)
-    skew = np.abs(cross(ahead[own], ahead[long[other]]))
-    square = np.isin(np.arange(len(pieces)), own[(skew < 0.1) | (skew > 0.995)])
+    square = _is_square(pieces, pieces[long])
     return keep | ((square | (length > 0.85)) & (pieces[:, 4] > 0.7 * np.quantile(pieces[long, 4], 0.2)))
+
+
+def _is_square(pieces: np.ndarray, walls: np.ndarray) -> np.ndarray:
+    """Whether each piece is parallel or at right angles to a wall nearby."""
+    own, other = shapely.STRtree(as_lines(walls)).query(as_lines(pieces), "dwithin", 3.5)
+    skew = np.abs(cross(directions(pieces)[own], directions(walls)[other]))
+    return np.isin(np.arange(len(pieces)), own[(skew < 0.1) | (skew > 0.995)])
 
 
 def _unframed(pieces: np.ndarray) -> np.ndarray:
@@ -155,7 +160,8 @@ def _partitions(loose: np.ndarray, strong: np.ndarray, faces: np.ndarray, check:
     drawn = merge_collinear(loose, 0.05, 0.35, check)
     # A wall is judged as a whole, across its doorways.
     loose = merge_collinear(drawn[lengths(drawn) > 0.5], 0.05, 1.15, check)
-    loose = loose[lengths(loose) > 1.5]
+    # What runs askew across a room is the cross of a lift or a void.
+    loose = loose[(lengths(loose) > 7) | ((lengths(loose) > 1.5) & _is_square(loose, strong[lengths(strong) > 1.3]))]
     length, inside = lengths(loose), _within(loose, strong)
     # The two sides of a table or a shelf run together.
     alone = _share_beside(loose, loose, 1.7, check) < 0.5

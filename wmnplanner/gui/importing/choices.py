@@ -45,7 +45,8 @@ class Choices(QWidget):
         self._crop: Bounds | None = None
         """Like `_known_length`, in the file's units, which a change of scale leaves alone."""
 
-        self.page = QSpinBox(minimum=1, maximum=1, keyboardTracking=False)
+        self.page = QSpinBox(minimum=1, maximum=1)
+        self.page.setKeyboardTracking(False)
         self.size_shown = label(role="figure")
         self.doubt = label("This size is a guess. Measure something whose length you know.", "warn", wrap=True)
         self.unit = Choice(self._units())
@@ -95,7 +96,7 @@ class Choices(QWidget):
             known = {ratio * _POINT_M: f"1:{ratio}" for ratio in _RATIOS}
         elif "units" in self._offered:
             known = {unit: name.capitalize() for unit, name in UNIT_NAMES.items()}
-        typed = {_TYPED: "From the length typed"} if self._typed_scale else {}
+        typed: dict[object, str] = {_TYPED: "From the length typed"} if self._typed_scale else {}
         return {_FOUND: self._found_text(), **typed, **known}
 
     def _found_text(self) -> str:

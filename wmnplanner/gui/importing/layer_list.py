@@ -14,7 +14,9 @@ class LayerList(QTreeWidget):
     edited = Signal()
 
     def __init__(self) -> None:
-        super().__init__(rootIsDecorated=False, textElideMode=Qt.TextElideMode.ElideLeft)
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideLeft)
         self.setAccessibleName("Layers")
         self.setHeaderLabels(["Layer", "Import as"])
         self.header().setStretchLastSection(False)

@@ -1,0 +1,44 @@
+"""Properties of the path from drawn lines to walls."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from wmnplanner.formats.drawings.centres import centre_lines
+from wmnplanner.formats.drawings.convert import convert
+from wmnplanner.formats.drawings.joints import join
+from wmnplanner.formats.drawings.segments import as_lines, explode, lengths
+from wmnplanner.formats.drawings.sketch import Layer, Sketch
+from wmnplanner.formats.imported import ImportOptions
+from wmnplanner.model.geometry import wall_segments
+from wmnplanner.solving.interface import Feedback
+
+
+@given(st.floats(0.06, 0.5), st.floats(3, 30), st.floats(3, 30), st.floats(0, 180))
+def test_a_rooms_two_faces_give_its_centre_line_closed(thickness_m, width_m, depth_m, turn_deg):
+    ring = shapely.affinity.rotate(shapely.box(0, 0, width_m, depth_m), turn_deg).exterior
+    faces = explode(shapely.get_rings(ring.buffer(thickness_m / 2, join_style="mitre")))
+    pieces = join(centre_lines(faces))[0]
+    assert lengths(pieces).sum() == pytest.approx(ring.length, abs=0.01)
+    assert shapely.hausdorff_distance(shapely.multilinestrings(as_lines(pieces)), ring) < 0.01
+    assert pieces[:, 4] == pytest.approx(thickness_m, abs=0.005)
+
+
+_POINT = st.tuples(*[st.sampled_from([0, 0.1, 0.2, 0.9, 1, 2, 3.3, 5, 5.2, 9, 14])] * 2)
+_LAYER = st.lists(st.lists(_POINT, min_size=2, max_size=6, unique=True), min_size=1, max_size=7)
+
+
+@settings(max_examples=40)
+@given(
+    st.dictionaries(st.sampled_from(["0", "Walls", "Doors", "Windows", "Openings", "x"]), _LAYER, min_size=1),
+    st.booleans(),
+)
+def test_any_lines_give_walls_near_them_or_none(drawn, is_page):
+    layers = [Layer(name, np.array([shapely.LineString(line) for line in own]), name) for name, own in drawn.items()]
+    found = convert(Sketch(layers, is_page=is_page), Path("any.dxf"), ImportOptions(split_floors=False), Feedback())
+    points = wall_segments(found.project.floors[0].walls)[0]
+    assert ((points > -2) & (points < 14 * found.unit_m + 2)).all()
