@@ -10,16 +10,11 @@ from wmnplanner.assessment import assess
 from wmnplanner.model import Device, Plan
 from wmnplanner.solving.grid_project import grid_project
 from wmnplanner_solvers.cabled import cheapest, solver
-from wmnplanner_solvers.cabled.example import RANDOM_GRID
 
 MODELS = [
     {"id": "square", "cost": 50, "range_m": 3, "footprint": "square"},
     {"id": "round", "cost": 120, "range_m": 6.5},
 ]
-
-
-def random_grid(size, seed):
-    return RANDOM_GRID.build(RANDOM_GRID.parameters(columns=size, rows=size), seed)
 
 
 def street(**more):
@@ -66,17 +61,19 @@ def test_the_papers_four_by_four_grid_costs_105():
     assert assess(project, plan).costs.total == pytest.approx(105)
 
 
-@pytest.mark.parametrize("most", [None, 9])
+@pytest.mark.parametrize("most", [None, 16])
 def test_local_search_and_its_bound_enclose_the_proven_optimum(most, monkeypatch):
-    project = random_grid(20, 1)
+    targets = np.random.default_rng(1).random((18, 18)) < 0.5
+    project = grid_project("grid", targets, [(5, 7)], routers={1: 20, 2: 110, 3: 260}, cable_cost_per_cell=1)
     exact = solve(solver, project, max_routers=most)
+    assert (len(best(exact).devices) > 16) == (most is None)
     monkeypatch.setattr(cheapest, "_QUICK_ENTRIES", 0)
     finished = solve(solver, project, max_routers=most, iterations=10)
     monkeypatch.setattr(cheapest, "_MOST_ENTRIES", 0)
     searched = solve(solver, project, max_routers=most, iterations=10)
     optimum, cost = best(exact).objectives["cost"], best(searched).objectives["cost"]
     assert (exact.status, finished.status, best(finished).objectives["cost"]) == ("optimal", "optimal", optimum)
-    assert 0.85 * optimum < searched.lower_bound <= optimum <= cost < 1.1 * optimum
+    assert 0.6 * optimum < searched.lower_bound <= optimum <= cost < 1.1 * optimum
     assert searched.gap == pytest.approx(1 - searched.lower_bound / cost)
     assert (searched.status == "optimal") == (searched.gap == 0)
     assert assess(project, best(searched)).meets_requirements

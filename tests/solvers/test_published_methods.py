@@ -20,7 +20,7 @@ ENDLESS = {
     "signal": {"generations": 10**9},
     "bandwidth": {"runs": 10**9},
     "cabled": {},
-    "sites": {"method": "ga", "alpha": 30, "fitness": "penalised", "iterations": 10**12},
+    "sites": {"method": "ga", "alpha": 10, "fitness": "penalised", "iterations": 10**12},
 }
 each_solver = pytest.mark.parametrize("name", CASES)
 

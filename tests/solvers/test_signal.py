@@ -87,9 +87,9 @@ def test_a_pinned_router_counts_and_stays():
         solve(solver, project, routers=1)
 
 
-def test_more_routers_than_sites():
+def test_more_routers_than_distinct_sites():
     with pytest.raises(InputError, match="3 routers do not fit on 2 sites"):
-        solve(solver, field(sites=markers("s", (1, 1), (9, 1))), routers=3)
+        solve(solver, field(sites=markers("s", (1, 1), (9, 1), (1, 1))), routers=3)
 
 
 def test_the_view_shows_the_overlap_of_an_edited_plan():

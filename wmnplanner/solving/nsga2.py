@@ -70,7 +70,7 @@ def evolve(
         problem = problem or Problem(n_var=children.shape[1], n_obj=objectives.shape[1], n_ieq_constr=1)
         born = Population.new(X=children, F=objectives, G=violations[:, None], CV=violations[:, None])
         survivors = survival.do(problem, Population.merge(survivors, born), n_survive=size, random_state=rng)
-        generation = Generation(number, spent, *(np.array(survivors.get(key)) for key in "XF"), _violations(survivors))
+        generation = Generation(number, spent, survivors.get("X"), survivors.get("F"), _violations(survivors))
         yield generation
         if spent >= evaluations or feedback.should_stop:
             return

@@ -101,8 +101,11 @@ def candidate_places(project: Project, sites: SiteChoice, most: int, kept: Seque
         listed = Places(np.full(len(names), index), toolkit.positions(floor.sites), names, cost)
         made = np.vstack([np.zeros((0, 2)), *(_lattice(grid, mask, step) for grid, mask in regions[index])])
         if len(made):
-            made = np.unique(_off_the_walls(floor, made, settings.cell_m), axis=0)
+            made = _off_the_walls(floor, made, settings.cell_m)
         here = Places.joined([listed, Places.unnamed(index, made)])
+        # Of several places on one spot, the cheapest stays, and a listed one before a made one.
+        order = np.argsort(np.where(np.arange(len(here)) < len(listed), here.cost, np.inf), kind="stable")
+        here = here[np.sort(order[np.unique(here.xy[order], axis=0, return_index=True)[1]])]
         free = mountable(floor, here.xy)
         for device in kept:
             if device.floor == floor.id:

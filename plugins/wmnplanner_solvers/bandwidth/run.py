@@ -40,7 +40,11 @@ class BandwidthRun:
         if parameters.method == "nsga2":
             self._search()
         plans = self._plans()
-        statistics = {"evaluations": self._evaluations, "runs": len(self._run_fronts), "polished": self._polished}
+        statistics: dict[str, float] = {
+            "evaluations": self._evaluations,
+            "runs": len(self._run_fronts),
+            "polished": self._polished,
+        }
         if not self.front.feasible:
             notes = wording.breaches(problem.service, plans[0], parameters)
             return Result(plans=plans, status="infeasible", notes=notes, statistics=statistics)
@@ -67,7 +71,7 @@ class BandwidthRun:
                 feedback=feedback,
             ):
                 rows = generation.front()
-                rows = rows if len(rows) else generation.violations.argmin(keepdims=True)
+                rows = rows if len(rows) else generation.violations.argmin(axis=0, keepdims=True)
                 figures = np.column_stack([generation.objectives, generation.violations])[rows].tolist()
                 lists = genomes.decode(generation.genomes[rows])
                 own.offer(*(Found(each[each >= 0], *row) for each, row in zip(lists, figures, strict=True)))

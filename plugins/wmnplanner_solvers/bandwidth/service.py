@@ -83,6 +83,7 @@ class Service:
     def served(self, cells_mbps: np.ndarray) -> list[Served]:
         found = []
         for need in self.needs:
-            covered = np.count_nonzero(~np.isnan(own := cells_mbps[need.cells]))
+            own = cells_mbps[need.cells]
+            covered = int(np.count_nonzero(~np.isnan(own)))
             found.append(Served(need, covered / len(own), float(np.nansum(own)) / max(covered, 1)))
         return found

@@ -32,6 +32,8 @@ class CabledRun:
             if not cheapest.fits:
                 return self._too_few(fewest, proven=cheapest.settled or fewest.bound > self._most)
         cheapest.search(self.parameters.iterations, 0.4, self._rng)
+        self.feedback.front([problem.plan(cheapest.best)])
+        self._progress(f"Looking for a proof. {self._standing(cheapest)}")
         cheapest.branch_on_the_rest()
         return self._result(cheapest)
 
@@ -54,6 +56,9 @@ class CabledRun:
     def _progress(self, message: str) -> None:
         self.feedback.progress(self._pace.fraction(0) if self.feedback.time_limit_s else None, message)
 
+    def _standing(self, cheapest: Cheapest) -> str:
+        return f"Best so far: {self._money(cheapest.value)}; at least {self._money(cheapest.bound)}"
+
     def _report(self, cheapest: Cheapest) -> None:
         if not cheapest.fits:
             return
@@ -62,7 +67,7 @@ class CabledRun:
         if cheapest.bound:
             self.feedback.convergence("Lower bound", self._reports, cheapest.bound + self.problem.kept_cost)
         if self._pace.due():
-            self._progress(f"Best so far: {self._money(cheapest.value)}; at least {self._money(cheapest.bound)}")
+            self._progress(self._standing(cheapest))
             self.feedback.front([self.problem.plan(cheapest.best)])
 
     def _report_count(self, fewest: Cheapest) -> None:
@@ -84,7 +89,11 @@ class CabledRun:
 
     def _result(self, cheapest: Cheapest) -> Result:
         problem, plan = self.problem, self.problem.plan(cheapest.best)
-        statistics = {"rounds": cheapest.rounds, "sites": len(problem.places), "targets": len(problem.reach.targets)}
+        statistics: dict[str, float] = {
+            "rounds": cheapest.rounds,
+            "sites": len(problem.places),
+            "targets": len(problem.reach.targets),
+        }
         if reasons := self._unreached():
             notes = [*reasons, "The plan covers all other targets."] if plan.devices else reasons
             return Result(plans=[plan] * bool(plan.devices), status="infeasible", notes=notes, statistics=statistics)

@@ -46,7 +46,8 @@ def _build(parameters: FieldParameters, seed: int) -> Project:
     rng, side_m = np.random.default_rng(seed), parameters.side_m
     obstacles = _obstacles(parameters, rng)
     spots = rng.uniform(0, side_m, (_TRIES * parameters.clients, 1, 2)).round(2)
-    inside = ((spots >= obstacles[:, :2]) & (spots <= obstacles[:, 2:])).all(axis=2).any(axis=1)
+    between: np.ndarray = (spots >= obstacles[:, :2]) & (spots <= obstacles[:, 2:])
+    inside = np.any(np.all(between, axis=2), axis=1)
     rings = [box(*corners) for corners in obstacles.tolist()]
     floor = Floor(
         id="Field",

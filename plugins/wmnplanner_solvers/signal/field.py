@@ -91,9 +91,9 @@ class Field:
         covered, total_dbm, clients, overlap = 0, 0.0, 0, 0
         for level, new, kept in zip(self.levels, receptions, self.kept, strict=True):
             best_dbm = np.maximum(new.best_dbm, kept.best_dbm)
-            covered += np.count_nonzero(best_dbm >= self._parameters.coverage_dbm)
+            covered += int(np.count_nonzero(best_dbm >= self._parameters.coverage_dbm))
             total_dbm, clients = total_dbm + float(best_dbm.sum()), clients + len(best_dbm)
-            overlap += np.count_nonzero((new.strong + kept.strong > 1) & level.mask)
+            overlap += int(np.count_nonzero((new.strong + kept.strong > 1) & level.mask))
         return covered / clients, total_dbm / clients, overlap * self.project.settings.cell_m**2
 
     def _receive(self, level: Level, senders: Sequence[tuple[toolkit.Mount, float]]) -> Reception:

@@ -69,7 +69,7 @@ class SignalSearch:
                 feedback.front(*self._plans())
         plans, recommended = self._plans()
         notes = [
-            f"These {len(plans)} layouts stand for the best trade-offs among {evaluations:,} tried. The recommended "
+            f"The front holds the best trade-offs among {evaluations:,} layouts tried. The recommended "
             "one covers the most, and then balances mean signal against overlap."
         ]
         if parameters.propagation == "paper":

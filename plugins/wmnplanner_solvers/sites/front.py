@@ -52,8 +52,8 @@ class Front:
         self._offer(choice)
         return choice
 
-    def climb(self, rounds: float | None) -> Iterator[None]:
-        """Work on the counts around the fittest. None: as many rounds as suit the size."""
+    def climb(self, rounds: float) -> Iterator[None]:
+        """Work on the counts around the fittest."""
         problem, rng = self._problem, self._rng
         while self.rounds < rounds and not problem.proven:
             self.rounds += 1

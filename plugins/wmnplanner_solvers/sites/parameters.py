@@ -13,7 +13,7 @@ class SitesParameters(Parameters):
         choices={"best": "Strongest search, with the whole front", "ga": "Genetic algorithm", "annealing": "Annealing"},
     )
     alpha: float = setting(
-        2.0, "Weight of coverage", "α in (percent covered)^α ÷ transmitters.", minimum=0.1, maximum=50
+        2.0, "Weight of coverage", "α in (percent covered)^α ÷ transmitters.", minimum=0.1, maximum=10
     )
     fitness: Literal["plain", "penalised"] = setting(
         "plain",

@@ -73,8 +73,9 @@ class SitesRun:
     def _result(self) -> Result:
         problem, (plans, recommended) = self.problem, self._plans()
         figures, best = problem.record.figures, plans[recommended].objectives
+        kept = " and the devices that stay" * bool(problem.kept)
         found = (
-            f"{best['devices'] - len(problem.kept):.0f} of {len(problem.places):,} sites cover "
+            f"{best['devices'] - len(problem.kept):.0f} of {len(problem.places):,} sites{kept} cover "
             f"{toolkit.format_share(best['coverage'])}, for a fitness of {best['fitness']:,.2f}."
         )
         claim = f"No choice can pass {problem.ceilings.max():,.2f}, which allows for no overlap at all."
