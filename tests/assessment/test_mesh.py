@@ -144,7 +144,10 @@ def test_the_document_and_the_summary_tell_the_same(capsys):
     found = judged(mesh_project([*CHAIN, (50, 0)], [(0, 0)], gateway_mbps=None, max_hops=2), 1)
     mesh = json.loads(json.dumps(found.to_json(), allow_nan=False))["mesh"]
     assert [house["hops"] for house in mesh["houses"]] == [1, 2, None, None]
-    assert mesh["houses"][1]["paths"] == [{"nodes": ["h1", "h0", "s0"], "mbps": 1}]
+    assert [(link["source"], link["target"], link["load_mbps"]) for link in mesh["links"]] == [
+        ("h0", "s0", 2),
+        ("h1", "h0", 1),
+    ]
     assert mesh["sites"][0]["capacity_mbps"] is None
     assert [(each["id"], math.ceil(each["range_m"])) for each in mesh["out_of_reach"]] == [("h2", 16), ("h3", 26)]
     show_plan(found)

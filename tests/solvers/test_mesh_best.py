@@ -99,6 +99,12 @@ def test_the_fairest_and_the_fullest_plan_are_both_offered_where_they_differ():
     assert result.plans[result.recommended].name == "4 gateways"
 
 
+def test_of_equal_plans_it_takes_the_one_with_short_paths():
+    project = mesh_project([(8 * x, 0) for x in range(9)], [(8 * x, 7) for x in range(9)])
+    for seed, goal in enumerate(("front", "fewest", "throughput")):
+        assert solve(project, seed, goal=goal, gateways=1).plans[0].devices[0].site == "s4"
+
+
 def test_a_short_budget_gives_an_honest_gap_and_a_seed_repeats():
     project = random_mesh(RandomMeshParameters(preset="ds3", houses=300, width_m=380, height_m=380), 3)
     rushed, again, full = (solve(project, goal="throughput", gateways=12, iterations=n) for n in (1, 1, None))

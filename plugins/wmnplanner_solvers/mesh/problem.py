@@ -13,6 +13,7 @@ from wmnplanner.solving.mesh import BPS_PER_MBPS, Flow, Place, counted
 from wmnplanner_solvers.mesh.parameters import MeshParameters
 
 _HOUSE_SITES_PER_RANGE = 3
+_MOST_HOP_PAIRS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +96,15 @@ class Problem:
     def house_bps(self) -> float:
         """The demand of an average house."""
         return float(self.graph.wanted.sum() / max(np.count_nonzero(self.graph.wanted), 1))
+
+    @cached_property
+    def hops(self) -> np.ndarray | None:
+        """From each house to each place, a row for each place; None if that table would be large."""
+        graph = self.graph
+        if graph.houses * self.sites > _MOST_HOP_PAIRS:
+            return None
+        rows = [graph.hops_from(np.array([graph.houses + site]))[: graph.houses] for site in range(self.sites)]
+        return np.minimum(rows, graph.houses).astype(np.float32)
 
     @cached_property
     def costs_differ(self) -> bool:

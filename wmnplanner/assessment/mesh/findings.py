@@ -39,7 +39,7 @@ def mesh_findings(project: Project, result: MeshResult) -> tuple[list[str], list
     mesh, failures, unavoidable, warnings = project.settings.mesh, [], [], []
     if result.served_mbps < result.servable_mbps - _NOTABLE_MBPS / 10:
         short = [each for each in result.houses if each.in_reach and each.share < 1]
-        dark = [each.house.id for each in short if not each.paths]
+        dark = [each.house.id for each in short if not each.hops]
         sentence = (
             f"The mesh serves {format_mbps(result.served_mbps)} of {format_mbps(result.servable_mbps)} "
             f"({format_share(result.served_mbps / result.servable_mbps)}), with {counted(len(short), 'house')} short."

@@ -100,27 +100,26 @@ class _Judge:
         shares = np.where(graph.demand - traffic.sent <= np.minimum(graph.demand // 1000, CRUMB_BPS), 1.0,
                           traffic.sent / np.maximum(graph.demand, 1))  # fmt: skip
         for index, (house, floor) in enumerate(zip(self.layout.houses, self.layout.floors, strict=True)):
-            paths = tuple(
-                Path(
-                    nodes=tuple(self.nodes[n].id for n in way),
-                    points=tuple(self.points[n] for n in way),
-                    mbps=_mbps(bps),
-                )
-                for way, bps in traffic.paths[index]
-            )
             found.append(
                 HouseResult(
                     house=house,
                     floor=floor,
                     served_mbps=_mbps(traffic.sent[index]),
                     share=round(float(shares[index]), 6),
-                    paths=paths,
+                    hops=max((len(way) - 1 for way, _ in traffic.paths[index]), default=None),
                     relayed_mbps=_mbps(relayed[index]) if relayed[index] > CRUMB_BPS else 0.0,
                     saturated=bool(self.full[len(graph.links) + index]),
                     in_reach=bool(graph.in_reach[index]),
+                    _paths=partial(self._paths, index),
                 )
             )
         return tuple(found)
+
+    def _paths(self, house: int) -> tuple[Path, ...]:
+        return tuple(
+            Path(nodes=tuple(self.nodes[n].id for n in way), points=tuple(self.points[n] for n in way), mbps=_mbps(bps))
+            for way, bps in self.traffic.paths[house]
+        )
 
     def _links(self) -> tuple[LinkLoad, ...]:
         graph, loads = self.graph, self.traffic.loads[: len(self.graph.links)]
@@ -165,7 +164,7 @@ class _Judge:
 
     def _bottlenecks(self, houses: tuple[HouseResult, ...], sites: dict[int, GatewaySite]) -> tuple[Bottleneck, ...]:
         graph, arcs = self.graph, self.graph.arcs
-        if all(each.share >= 1 or not each.paths for each in houses):
+        if all(each.share >= 1 or not each.hops for each in houses):
             return ()
         flow, inside = Flow(graph, self.capacity), np.zeros(arcs.nodes, bool)
         inside[flow.congested()] = True

@@ -39,19 +39,20 @@ class HouseResult:
     served_mbps: float
     share: float
     """Of its demand, from 0 to 1. A house without demand has 1."""
-    paths: tuple[Path, ...]
-    """The busiest first."""
+    hops: int | None
+    """Of its longest path; None when it sends nothing."""
     relayed_mbps: float
     """What it carries for others."""
     saturated: bool
     """It sends all that it can."""
     in_reach: bool
     """Some site, used or not, can reach it."""
+    _paths: Callable[[], tuple[Path, ...]] = field(repr=False, compare=False)
 
-    @property
-    def hops(self) -> int | None:
-        """Of its longest path; None when it sends nothing."""
-        return max((path.hops for path in self.paths), default=None)
+    @cached_property
+    def paths(self) -> tuple[Path, ...]:
+        """The busiest first."""
+        return self._paths()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -215,9 +216,7 @@ class MeshResult:
         return some(self, "gateways", "demand_mbps", "servable_mbps", "served_mbps", "least_share") | {
             "sites": [asdict(site) for site in self.sites],
             "houses": [
-                {"id": each.house.id}
-                | some(each, "floor", "served_mbps", "share", "hops", "relayed_mbps")
-                | {"paths": [{"nodes": path.nodes, "mbps": path.mbps} for path in each.paths]}
+                {"id": each.house.id} | some(each, "floor", "served_mbps", "share", "hops", "relayed_mbps")
                 for each in self.houses
             ],
             "links": [

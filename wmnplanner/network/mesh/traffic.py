@@ -1,6 +1,5 @@
 """The one flow that is shown: the most throughput, shared as evenly as it can be, over the fewest hops."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -125,38 +124,37 @@ def fewest_hops(graph: MeshGraph, capacity: np.ndarray, sent: np.ndarray) -> np.
 
 
 def _paths(graph: MeshGraph, sent: np.ndarray, carried: np.ndarray) -> tuple[list[list[Way]], np.ndarray]:
-    """Each house's paths, and the loads that they make. A house follows the fullest arcs, so that its paths are few."""
+    """Each house's paths, and the loads that they make. One arc is used up before the next, so paths are few."""
     arcs, used = graph.arcs, np.flatnonzero(carried > 0)
-    left, heads = carried[used].tolist(), arcs.head[used].tolist()
-    links = arcs.resource[used].tolist()
+    used = used[np.lexsort((-carried[used], arcs.tail[used]))]
+    bounds = np.searchsorted(arcs.tail[used], np.arange(arcs.nodes + 1)).tolist()
+    cursor, ends, left, heads = bounds[:-1], bounds[1:], carried[used].tolist(), arcs.head[used].tolist()
+    tails, links = arcs.tail[used].tolist(), arcs.resource[used]
     leads_to = np.r_[graph.links[:, 1], np.full(graph.houses + 1, -1)][links].tolist()
-    leaving: dict[int, list[int]] = {}
-    for index, tail in enumerate(arcs.tail[used].tolist()):
-        leaving.setdefault(tail, []).append(index)
-    every, loads = [], Counter[int]()
+    every, unused = [], [0] * len(used)
     for house, amount in enumerate(sent.tolist()):
-        found, crumb = Counter[tuple[int, ...]](), min(CRUMB_BPS, amount // 1000)
+        found, crumb = dict[tuple[int, ...], int](), min(CRUMB_BPS, amount // 1000)
         while amount > 0:
-            node, steps = house, []
-            while node in leaving:
-                steps.append(max(leaving[node], key=left.__getitem__))
-                node = heads[steps[-1]]
-            taken = min([amount, *(left[step] for step in steps)])
-            if not taken or not graph.houses <= node < graph.houses + graph.sites:
+            node, taken, steps = house, amount, []
+            while (step := cursor[node]) < ends[node]:
+                steps.append(step)
+                node, taken = heads[step], taken if taken < left[step] else left[step]
+            if not graph.houses <= node < graph.houses + graph.sites:
                 break
-            amount, nodes, way = amount - taken, [house], []
             for step in steps:
                 left[step] -= taken
-                if leads_to[step] in nodes:
-                    # Only a flow that is not exact can come back to a house, and the loop is cut out.
-                    del way[nodes.index(leads_to[step]) :], nodes[len(way) + 1 :]
-                elif leads_to[step] >= 0:
-                    nodes.append(leads_to[step])
-                    way.append(links[step])
-            found[tuple(nodes)] += taken
-            for link in way:
-                loads[link] += taken
-        every.append([(nodes, taken) for nodes, taken in found.most_common() if taken > crumb])
-    on_links = np.zeros(len(graph.links))
-    on_links[list(loads)] = list(loads.values())
+                if not left[step]:
+                    cursor[tails[step]] += 1
+            hops = [step for step in steps if leads_to[step] >= 0]
+            nodes = [house, *(leads_to[step] for step in hops)]
+            # Only a flow that is not exact can come back to a house, and the loop is cut out.
+            while graph.max_hops and len(set(nodes)) < len(nodes):
+                end = next(index for index, node in enumerate(nodes) if node in nodes[:index])
+                start = nodes.index(nodes[end])
+                for step in hops[start:end]:
+                    unused[step] += taken
+                del hops[start:end], nodes[start:end]
+            found[tuple(nodes)], amount = found.get(tuple(nodes), 0) + taken, amount - taken
+        every.append(sorted((way for way in found.items() if way[1] > crumb), key=lambda way: -way[1]))
+    on_links = np.bincount(links, carried[used] - np.add(left, unused), len(graph.limit))[: len(graph.links)]
     return every, np.r_[on_links, np.bincount(graph.links[:, 0], on_links, graph.houses)]

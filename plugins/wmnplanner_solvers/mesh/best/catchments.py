@@ -31,7 +31,7 @@ class Catchments:
                 continue
             self._probed.add((sites.tobytes(), tenths))
             capacity, inside = self.problem.nothing(), np.ones(graph.arcs.nodes, bool)
-            capacity[sites] = graph.unlimited
+            capacity[sites] = graph.intake[sites] + 1
             probe.set_capacity(capacity)
             probe.set_supply(self._flow.supply)
             inside[probe.congested()] = False

@@ -73,7 +73,9 @@ class Fairness:
         """Whether the counts are fairer than any before."""
         old, new = self.best.get(gateways), self.problem.outcome(counts)
         fairer = old is None or new.share > old.share + TOLERANCE / 10
-        as_fair = old is not None and new.share > old.share - 1e-9 and (new.served, -new.cost) > (old.served, -old.cost)
+        as_fair = (
+            old is not None and new.share > old.share - 1e-9 and (new.served, -new.cost) >= (old.served, -old.cost)
+        )
         if fairer or as_fair:
             self.best[gateways] = new
         return fairer

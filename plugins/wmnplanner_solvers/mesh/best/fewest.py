@@ -10,12 +10,14 @@ from wmnplanner.plugin import Feedback
 from wmnplanner.solving.mesh import BPS_PER_MBPS, Flow, throughput
 from wmnplanner_solvers.mesh.best.catchments import Catchments
 from wmnplanner_solvers.mesh.best.programs import FINER_CUTS, MOST_FLOW_ARCS, Model, gateways_needed
-from wmnplanner_solvers.mesh.best.search import cheapen, rearrange
+from wmnplanner_solvers.mesh.best.search import cheapen, rearrange, shave
 from wmnplanner_solvers.mesh.placement import Placement, grow
 from wmnplanner_solvers.mesh.problem import Problem
 
 _NODES = 200
 _REPAIRS = 12
+_NEAR = 3
+"""Further than this from the bound, short searches all over the plan gain more than long ones."""
 _PLAIN_ROUNDS = 3
 """Catchments make the program slower, so they wait until the plain cuts have failed this often."""
 
@@ -152,8 +154,8 @@ class Fewest:
         def offer(counts: np.ndarray) -> None:
             counts = self._completed(counts, by_cost=by_cost)
             if by_cost:
-                counts = cheapen(self.placement, counts, self.holds, self.feedback)
-            if value(counts) < value(self.best) and (gateways is None or counts.sum() <= gateways):
+                counts = cheapen(problem, counts, self.holds, self.feedback)
+            if value(counts) <= value(self.best) and (gateways is None or counts.sum() <= gateways):
                 self.best = counts
 
         def proven() -> bool:
@@ -169,12 +171,13 @@ class Fewest:
                 self.bound = value(self.best)
                 return
             yield
-            self._tight = not by_cost and number > _PLAIN_ROUNDS and self._cuts_hold(-1)
+            plain_rounds = _PLAIN_ROUNDS if value(self.best) - self.bound <= _NEAR else 1
+            self._tight = not by_cost and number > plain_rounds and self._cuts_hold(-1)
             if self._tight:
                 self._catchments.learn(singles=True)
             nodes = _NODES * (1 + number // 4)
             answer = self._model(by_cost, gateways if by_cost else int(value(self.best)) - 1).solve(
-                self.feedback, nodes, share_of_time=0.5 if self._stalled else 0.15
+                self.feedback, nodes, share_of_time=0.5 if self._stalled else 0.3
             )
             if answer.bound == math.inf and not by_cost:
                 self.bound = value(self.best)
@@ -187,8 +190,23 @@ class Fewest:
                     self._modelled_losses.add(self._suspect)
                 if by_cost:
                     offer(answer.counts)
-                offer(self._rearranged(answer.counts, steps // 4 if by_cost else steps))
-            while not by_cost and not proven() and not self.feedback.should_stop:
+                if by_cost or value(self.best) - self.bound <= _NEAR:
+                    offer(self._rearranged(answer.counts, steps // 4 if by_cost else steps))
+            if (
+                not by_cost
+                and not self.survive
+                and not proven()
+                and self.holds(self.best)
+                and not self.placement.unserved
+            ):
+                shave(self.placement, int(value(self.best)), self.bound, self.rng, self.feedback)
+                offer(self.placement.counts)
+            while (
+                not by_cost
+                and not proven()
+                and not self.feedback.should_stop
+                and (self.survive or value(self.best) - self.bound <= _NEAR)
+            ):
                 before = value(self.best)
                 offer(self._rearranged(self._one_fewer(), steps))
                 if value(self.best) == before:

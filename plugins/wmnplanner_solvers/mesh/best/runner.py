@@ -11,7 +11,7 @@ from wmnplanner.solving import toolkit
 from wmnplanner.solving.mesh import BPS_PER_MBPS, counted, format_mbps
 from wmnplanner_solvers.mesh.best.fairness import TOLERANCE, Fairness
 from wmnplanner_solvers.mesh.best.fewest import Fewest
-from wmnplanner_solvers.mesh.best.search import cheapen, holding
+from wmnplanner_solvers.mesh.best.search import holding, polish
 from wmnplanner_solvers.mesh.best.throughput import Throughput
 from wmnplanner_solvers.mesh.fronts import Pace, counts_to_try
 from wmnplanner_solvers.mesh.parameters import MeshParameters
@@ -80,6 +80,7 @@ class _Runner:
             cheapest = search.improve(by_cost=True, gateways=int(value()))
             for _ in self.rounds(cheapest, share_of_time / 2, _TIE_ROUNDS):
                 feedback.progress(None, "Looking for cheaper sites")
+        search.best = polish(problem, search.best, search.holds, feedback)
         used = np.flatnonzero(problem.capacity(search.best)).tolist()
         if alone := [problem.places[site].id for site in used if survive and search.doomed(site)]:
             notes.append(f"No other site can stand in for all of {', '.join(alone[:8])}{', …' * (len(alone) > 8)}.")
@@ -114,7 +115,7 @@ class _Runner:
             search.improve(gateways)
             report()
         best, bound, proven = search.best[gateways], search.bound(gateways), search.proven(gateways)
-        counts = cheapen(search.placement, best.counts, holding([search.placement], best.counts), feedback)
+        counts = polish(problem, best.counts, holding([search.placement], best.counts), feedback)
         best = max(problem.outcome(counts), best, key=lambda outcome: outcome.served)
         notes = [
             f"{'Proven: no' if proven else 'No'} plan with {counted(gateways, 'gateway')} serves more than "
@@ -172,7 +173,7 @@ class _Runner:
         for number in numbers:
             if not feedback.should_stop:
                 self._join(number, most, fair)
-                self._cheapen(number, most, fair)
+                self._polish(number, most, fair)
 
         found = plans()
         best = len(found) - 1
@@ -211,10 +212,10 @@ class _Runner:
         if fairest.served < most.best[number].served:
             fair.offer(number, most.search(number, fairest.counts, fair.at(fairest.share, fairest.counts)))
 
-    def _cheapen(self, number: int, most: Throughput, fair: Fairness) -> None:
-        for outcome in dict.fromkeys((most.best[number], fair.best[number])) if self.problem.costs_differ else ():
+    def _polish(self, number: int, most: Throughput, fair: Fairness) -> None:
+        for outcome in dict.fromkeys((most.best[number], fair.best[number])):
             holds = holding([most.placement, fair.at(outcome.share, outcome.counts)], outcome.counts)
-            counts = cheapen(most.placement, outcome.counts, holds, self.feedback)
+            counts = polish(self.problem, outcome.counts, holds, self.feedback)
             most.offer(number, counts)
             fair.offer(number, counts)
 

@@ -8,11 +8,15 @@ import numpy as np
 
 from wmnplanner.plugin import Feedback
 from wmnplanner_solvers.mesh.placement import Placement
+from wmnplanner_solvers.mesh.problem import Problem
 
 _WARMTH = (0.25, 1.5)
 """The range of the first temperature, as a share of what an average house offers."""
 _LEARN_EVERY = 40
+_MENDING_STEPS = 25
 _NEARBY = 6
+_SHORTENING_HOUSES = 20_000
+"""Shorter paths only break ties, so the tries spent on them are this many divided by the number of houses."""
 _CHEAPER_TRIED = 24
 
 
@@ -77,6 +81,27 @@ def _donor(placement: Placement, to: int, rng: random.Random) -> int | None:
     return int(sites[rng.randrange(len(sites))])
 
 
+def shave(placement: Placement, tries: int, least: float, rng: random.Random, feedback: Feedback) -> None:
+    """Take an underused gateway from a placement that serves all, and mend the hole; many times over.
+
+    Where the mending needs the gateway back at some other site, that is kept too, so the plan keeps shifting.
+    """
+    for _ in range(tries):
+        counts, sites = placement.counts.copy(), np.flatnonzero(placement.counts)
+        if counts.sum() <= least or feedback.should_stop:
+            return
+        spare = np.minimum(placement.flow.spare()[sites] / placement.problem.unit, 1)
+        placement.change(int(rng.choices(sites, (spare + 0.02).tolist())[0]), -1)
+        rearrange(placement, 0, _MENDING_STEPS, rng, feedback)
+        for site in rng.sample(near := placement.promising().tolist(), min(len(near), _MENDING_STEPS)):
+            if placement.unserved:
+                placement.change(site, 1)
+                if placement.unserved:
+                    placement.change(site, -1)
+        if placement.unserved:
+            placement.move_to(counts)
+
+
 def holding(placements: Sequence[Placement], counts: np.ndarray) -> Callable[[np.ndarray], bool]:
     """A test of whether other counts serve as much as these do, in each of the placements."""
 
@@ -89,10 +114,10 @@ def holding(placements: Sequence[Placement], counts: np.ndarray) -> Callable[[np
 
 
 def cheapen(
-    placement: Placement, counts: np.ndarray, holds: Callable[[np.ndarray], bool], feedback: Feedback
+    problem: Problem, counts: np.ndarray, holds: Callable[[np.ndarray], bool], feedback: Feedback
 ) -> np.ndarray:
     """Move gateways one at a time to where they cost less, for as long as the plan `holds`."""
-    problem, counts, points = placement.problem, counts.copy(), placement.problem.layout.site_points
+    counts, points = counts.copy(), problem.layout.site_points
     moved = problem.costs_differ
     while moved:
         moved = False
@@ -111,3 +136,35 @@ def cheapen(
             else:
                 counts[source] += 1
     return counts
+
+
+def shorten(
+    problem: Problem, counts: np.ndarray, holds: Callable[[np.ndarray], bool], feedback: Feedback
+) -> np.ndarray:
+    """At no more cost, move gateways so that demand is fewer hops from its nearest, for as long as the plan `holds`."""
+    counts, hops, tries = counts.copy(), problem.hops, _SHORTENING_HOUSES // problem.graph.houses
+    demand, moved = (problem.graph.wanted / problem.house_bps).astype(np.float32), True
+    while moved and hops is not None:
+        moved = False
+        for source in np.flatnonzero(counts).tolist():
+            if tries <= 0 or feedback.should_stop:
+                return counts
+            counts[source] -= 1
+            nearest = hops[problem.capacity(counts) > 0].min(axis=0, initial=hops.max())
+            total, extra = np.minimum(hops, nearest) @ demand, problem.price + problem.opening * (counts == 0)
+            better = np.flatnonzero((total < total[source] - 0.5) & (extra <= extra[source]) & (counts < problem.most))
+            tries -= not len(better)
+            for to in better[np.argsort(total[better], kind="stable")][:_NEARBY].tolist():
+                counts[to], tries = counts[to] + 1, tries - 1
+                if holds(counts):
+                    moved = True
+                    break
+                counts[to] -= 1
+            else:
+                counts[source] += 1
+    return counts
+
+
+def polish(problem: Problem, counts: np.ndarray, holds: Callable[[np.ndarray], bool], feedback: Feedback) -> np.ndarray:
+    """Among plans that are as good, a cheaper one, and then one with shorter paths."""
+    return shorten(problem, cheapen(problem, counts, holds, feedback), holds, feedback)

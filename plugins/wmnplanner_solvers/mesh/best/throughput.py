@@ -51,7 +51,7 @@ class Throughput:
 
     def offer(self, gateways: int, counts: np.ndarray) -> None:
         old, new = self.best.get(gateways), self.problem.outcome(counts)
-        if old is None or (new.served, new.share, -new.cost) > (old.served, old.share, -old.cost):
+        if old is None or (new.served, new.share, -new.cost) >= (old.served, old.share, -old.cost):
             self.best[gateways] = new
 
     def start(self, gateways: int) -> None:

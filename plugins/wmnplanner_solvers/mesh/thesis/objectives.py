@@ -24,17 +24,24 @@ class Objectives:
         self._shares: dict[bytes, float] = {}
 
     def __call__(self, point: Point) -> np.ndarray:
-        return np.array([*self.without_fairness(point), self.unfairness(point)])
+        return np.array([self.unserved(point), self.at_best(point)[1], self.unfairness(point)])
 
-    def without_fairness(self, point: Point) -> tuple[float, float]:
+    def at_best(self, point: Point) -> tuple[float, float, float]:
+        """What the three would be if only the gateways' total capacity limited the flow."""
         self.evaluations += 1
+        capacity = int(self.problem.capacity(point.counts).sum()) / self._demand
+        served = min(float(point.allocation @ self._wanted) / self._demand, capacity)
+        gateways = int(point.counts.sum()) * self.problem.unit / self._demand
+        return 1 - served, gateways, 1 - min(float(point.allocation.min()), capacity)
+
+    def unserved(self, point: Point) -> float:
         self._supply[self._houses] = point.allocation * self._wanted
         self._rationed.set_capacity(self.problem.capacity(point.counts))
         self._rationed.set_supply(self._supply)
-        return 1 - self._rationed.served / self._demand, int(point.counts.sum()) * self.problem.unit / self._demand
+        return 1 - self._rationed.served / self._demand
 
     def unfairness(self, point: Point) -> float:
-        """Of the point last evaluated. The fairest maximum flow gives each house the least ration, if it can."""
+        """Of the point last given to `unserved`. The fairest maximum flow gives all the least ration, if it can."""
         least = float(point.allocation.min()) if self._demand == self._wanted.sum() else 0.0
         if least and self._rationed.unserved:
             least = min(least, self._share(point.counts))
@@ -46,5 +53,9 @@ class Objectives:
             if len(self._shares) >= _MOST_REMEMBERED:
                 self._shares.clear()
             self._whole.set_capacity(self.problem.capacity(counts))
-            self._shares[key] = self._whole.least_share()
+            # Starting from the share that would fill every gateway, most plans need only one repair.
+            wanted = self.problem.graph.wanted
+            most = min(self._whole.capacity.sum() / wanted.sum(), 1.0)
+            self._whole.set_supply((wanted * most).astype(np.int64))
+            self._shares[key] = most * self._whole.least_share() if most else 0.0
         return self._shares[key]

@@ -47,12 +47,17 @@ def weighted_sum(objectives: Objectives, parameters: MeshParameters, feedback: F
     )
 
     def cost(weights: tuple[float, ...], point: Point, most: float) -> float:
-        unserved, gateways = objectives.without_fairness(point)
-        value = weights[0] * unserved + weights[1] * gateways
-        # Unfairness takes several flows, and is at least what the least ration makes it.
-        if not weights[2] or value + weights[2] * (1 - point.allocation.min()) > most + 1e-12:
-            return math.inf if weights[2] else value
-        return value + weights[2] * objectives.unfairness(point)
+        # Most moves can be refused before any flow is repaired, and more before the several that fairness takes.
+        unserved, gateways, unfairness = objectives.at_best(point)
+        rest = weights[1] * gateways + weights[2] * unfairness
+        if weights[0] * unserved + rest > most + 1e-9:
+            return math.inf
+        unserved = objectives.unserved(point)
+        if weights[0] * unserved + rest > most + 1e-9:
+            return math.inf
+        return (
+            weights[0] * unserved + weights[1] * gateways + (weights[2] and weights[2] * objectives.unfairness(point))
+        )
 
     points, values = [], []
     for number, (allocation, weights) in enumerate(runs):
