@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wmnplanner.model import InputError, Settings
-from wmnplanner.model.units import format_area, format_length, format_money, format_share, parse_length
+from wmnplanner.model.units import format_area, format_gap, format_length, format_money, format_share, parse_length
 
 METRES, FEET = Settings(), Settings(length_unit="ft")
 
@@ -41,3 +41,7 @@ def test_printing():
     assert format_money(1200, METRES) == "€1,200"
     assert format_money(1200, Settings(currency="CHF")) == "1,200 CHF"
     assert [format_share(share) for share in (0.9799, 0.98, 0.99999)] == ["97.9%", "98.0%", "99.9%"]
+
+
+def test_a_gap_is_never_understated():
+    assert [format_gap(gap) for gap in (0, 0.0004, 0.07, 0.1231)] == ["0.0%", "0.1%", "7.0%", "12.4%"]

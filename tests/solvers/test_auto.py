@@ -10,6 +10,7 @@ from wmnplanner.model import Device, InputError, Plan
 from wmnplanner.solving.runs import Run
 from wmnplanner_solvers.auto import solver
 from wmnplanner_solvers.auto.example import OFFICE
+from wmnplanner_solvers.auto.formulation import Formulation
 
 MODELS = [{"id": "small", "cost": 100, "eirp_dbm": 11}, {"id": "large", "cost": 170, "eirp_dbm": 17}]
 
@@ -232,3 +233,13 @@ def test_it_says_what_to_draw(layers, cause):
 def test_it_says_what_it_saves_on_the_users_own_plan():
     project = make_project(zones=[zone("z", box(0, 0, 8, 8))], devices=markers("a", (2, 2), (4, 4), (6, 6), (2, 6)))
     assert "It costs €300 (75%) less than 'Given', which also meets the requirements." in solve(project).notes
+
+
+def test_nothing_is_called_optimal_while_sites_remain_untried(monkeypatch):
+    project = strip(12, sites=markers("s", (3, 4), (9, 4), (5, 2), (7, 6)))
+    assert solve(project).status == "optimal"
+    survey = Formulation.survey
+    monkeypatch.setattr(Formulation, "survey", lambda self, until, *rest: survey(self, min(until, 3), *rest))
+    result = solve(project)
+    assert (result.status, result.lower_bound, result.gap) == ("feasible", None, None)
+    assert "There was time to try only 3 of 4 sites." in result.notes

@@ -38,6 +38,11 @@ def format_share(share: float) -> str:
     return f"{math.floor(share * 1000 + 1e-9) / 10:.1f}%"
 
 
+def format_gap(share: float) -> str:
+    """Rounded up, so that "at most" stays true."""
+    return f"{math.ceil(share * 1000 - 1e-9) / 10:.1f}%"
+
+
 def format_objective(value: float, objective: Objective, settings: Settings) -> str:
     if objective.unit == "money":
         return format_money(value, settings)

@@ -13,7 +13,7 @@ from wmnplanner.model import Band, free_name
 from wmnplanner.model.building import enclosure, inside_building
 from wmnplanner.model.cells import ZoneCells, zone_cells
 from wmnplanner.model.geometry import areas_shape, floor_bounds, points_inside, positions, wall_segments, zone_shape
-from wmnplanner.model.units import format_area, format_length, format_money, format_share
+from wmnplanner.model.units import format_area, format_gap, format_length, format_money, format_share
 from wmnplanner.network.cabling import cable_plan, hubs_of
 from wmnplanner.network.routing import RACK_HEIGHT_M, router
 from wmnplanner.radio import kernels as wall_kernels
@@ -26,7 +26,7 @@ from wmnplanner.radio.transmitters import Mount, Transmitter, mount_of, transmit
 __all__ = [
     "DEFAULT_CLIENT_DBM", "RACK_HEIGHT_M", "USABLE_DBM", "Band", "Coverage", "Environment", "Mount", "Transmitter",
     "ZoneCells", "areas_shape", "assign_channels", "cable_plan", "cached_gain", "cells_needed",
-    "client_thresholds_dbm", "device_cost", "enclosure", "environment", "floor_bounds", "format_area",
+    "client_thresholds_dbm", "device_cost", "enclosure", "environment", "floor_bounds", "format_area", "format_gap",
     "format_length", "format_money", "format_share", "free_name", "hubs_of", "inside_building", "judge_zones",
     "most_eirp_dbm", "mount_of", "noise_dbm", "pattern_loss_db", "points_inside", "positions", "reaches_clients",
     "router", "signal_at_points", "signal_wording", "threshold_dbm", "transmitter", "wall_kernels", "wall_segments",

@@ -49,17 +49,22 @@ def result(
 
     bound, proven = min(bound, cost), cost <= bound + 1e-6
     scope = f"on these {problem.surveyed - len(problem.kept):,} sites" + " and these closets" * bool(plan.closets)
-    if proven:
+    # What holds for the sites that there was time for says nothing of the others.
+    all_tried = problem.surveyed == len(problem.sites)
+    if proven and not all_tried:
+        claim = f"No plan {scope} can meet the requirements for less than {money(cost)}."
+    elif proven:
         claim = f"This plan is optimal: no plan {scope} can meet the requirements for less than {money(cost)}."
     else:
-        claim = f"No plan {scope} can cost less than {money(np.floor(bound))}, so at most {1 - bound / cost:.1%} of "
+        saving = toolkit.format_gap(1 - bound / cost)
+        claim = f"No plan {scope} can cost less than {money(np.floor(bound))}, so at most {saving} of "
         claim += f"this plan's {money(cost)} could be saved."
     return Result(
         plans=plans,
         recommended=recommended,
-        status="optimal" if proven else "feasible",
-        lower_bound=bound,
-        gap=0.0 if proven else 1 - bound / cost,
+        status="optimal" if proven and all_tried else "feasible",
+        lower_bound=bound if all_tried else None,
+        gap=(0.0 if proven else 1 - bound / cost) if all_tried else None,
         notes=[claim, *_against_own_plan(problem, cost), *notes],
         statistics=statistics,
     )
@@ -84,7 +89,7 @@ def _against_own_plan(problem: Formulation, cost: float) -> list[str]:
 def _circumstances(problem: Formulation, plan: Plan) -> list[str]:
     notes = [
         f"'{closet.id}' is proposed on floor '{closet.floor}' at {_place(problem, closet.x, closet.y)}, because no "
-        "backbone is near enough or has room."
+        "backbone with room is within a cable's reach inside the building."
         for closet in plan.closets
     ]
     if not problem.wiring.hubs:

@@ -10,7 +10,7 @@ from wmnplanner.formats.exports.table import Cell, Column, Table
 from wmnplanner.formats.exports.tables import is_by_range, is_indoor
 from wmnplanner.model import BANDS, Origin, Settings
 from wmnplanner.model.geometry import wall_segments
-from wmnplanner.model.units import format_length, format_money, format_objective, from_display
+from wmnplanner.model.units import format_gap, format_length, format_money, format_objective, from_display
 from wmnplanner.report.composer import Composer, bullets, facts, heading, paragraph
 from wmnplanner.report.sections.mesh import add_link_model
 
@@ -161,7 +161,7 @@ def _add_origin(report: Composer) -> None:
     gap = "Not known: this run gives no bound"
     if origin.gap is not None:
         whose = "This plan" if origin.recommended else "The plan that the solver recommended, which is not this one,"
-        gap = f"{whose} is at most {origin.gap:.1%} from the best possible"
+        gap = f"{whose} is at most {format_gap(origin.gap)} from the best possible"
     chosen = ", ".join(
         f"{key} = {format(value, '.6g') if isinstance(value, float) else value}"
         for key, value in origin.parameters.items()
