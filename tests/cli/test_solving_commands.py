@@ -110,3 +110,10 @@ def test_a_project_of_houses_alone_goes_to_the_mesh_solver(run):
     code, _, err = run("solve village.json --solver auto")
     assert code == 2
     assert "use the solver 'mesh'" in err
+
+
+def test_a_project_is_not_saved_over_a_report(run):
+    Path("report.pdf").write_bytes(b"%PDF")
+    code, _, err = run("solve p.json -o report.pdf")
+    assert (code, Path("report.pdf").read_bytes()) == (2, b"%PDF")
+    assert "report.pdf: a project's name ends in .wmn or .json" in err

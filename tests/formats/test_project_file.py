@@ -100,6 +100,8 @@ def test_a_folder_zipped_again_opens(tmp_path):
         (b"", "the file is empty"),
         (b"PK\x03\x04 and no more", "damaged or cut short"),
         (b'{"format": 1,}', "not valid JSON at line 1"),
+        (b'{"name": "Off', "Unterminated string; the file may be cut short"),
+        (b'{"format": "1", "floors": [{"walls": [{"points": [[0,0],[1,1]], "material": "BRICK"}]}]}', "mean 'brick'"),
         (b"[]", "this is not a project"),
         (b'{"format": "one"}', "the format must be a whole number"),
         (b'{"format": 99, "novelty": 1}', "saved by a newer version"),

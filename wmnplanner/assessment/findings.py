@@ -90,7 +90,11 @@ def general_warnings(
     if outside := [cable.device for cable in cabling.cables if cable.outside_m > _NOTABLY_OUTSIDE_M]:
         found.append(f"There is no way inside the building for the cable of {listing(outside)}.")
     if assumed := [load.backbone.id for load in cabling.backbones if load.backbone.assumed]:
-        found.append(f"The place of backbone {listing(assumed)} is assumed. Move it to the real closet.")
+        found.append(
+            f"The place of backbone {assumed[0]} is assumed. Move it to the real closet."
+            if len(assumed) == 1
+            else f"The places of backbones {listing(assumed)} are assumed. Move them to the real closets."
+        )
     if empty := [result.zone.id for result in zones if not result.area_m2]:
         found.append(f"Zone {listing(empty)} holds no cell that needs coverage, so it is not judged.")
     illegal, loud = [], []

@@ -69,8 +69,6 @@ def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
         raise InputError(f"the file is damaged or cut short ({error})") from None
 
 
-
-
 def parse_json(data: bytes) -> Any:
     # Old DOS editors end a file with Ctrl+Z.
     text = decode_text(data).rstrip("\x1a\x00")
@@ -79,7 +77,10 @@ def parse_json(data: bytes) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+        what = error.msg.removesuffix(" at").removesuffix(" starting")
+        if error.pos >= len(text.rstrip()) or what == "Unterminated string":
+            what += "; the file may be cut short"
+        raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {what}") from None
     except (RecursionError, ValueError):
         raise InputError("not valid JSON: it nests too deep or holds an absurdly long number") from None
 

@@ -14,6 +14,7 @@ from wmnplanner.formats.omissions import fill_omissions
 from wmnplanner.model import FORMAT_VERSION, InputError, Project, limits
 
 SUFFIXES = (".wmn", ".json")
+_OTHER_KINDS = (".pdf", ".xlsx", ".csv", ".dxf", ".geojson", ".kml", ".osm", ".esx", ".png", ".jpg", ".jpeg", ".svg")
 _DOCUMENT = "project.json"
 _IMAGES = "images/"
 
@@ -45,6 +46,8 @@ def project_from_document(document: Any, images: dict[str, bytes] | None = None)
     if not isinstance(document, dict) or not document.keys() & {"format", "floors"}:
         raise InputError("this is not a project: it has neither a format number nor floors")
     version = document.get("format", 1)
+    if isinstance(version, str) and version.isdecimal() and len(version) < 9:
+        version = int(version)
     if not isinstance(version, int | float) or version < 1 or version % 1:
         raise InputError(f"the format must be a whole number such as {FORMAT_VERSION}, not {version!r}")
     if version > FORMAT_VERSION:
@@ -85,9 +88,16 @@ def project_document(project: Project) -> dict[str, Any]:
     return document
 
 
+def check_project_name(path: Path | None) -> None:
+    """Refuse to put a project where a report, table, drawing or picture is expected, or already is."""
+    if path and path.suffix.lower() in _OTHER_KINDS:
+        raise InputError(f"{path.name}: a project's name ends in .wmn or .json; export it to get other formats")
+
+
 def save_project(project: Project, path: str | Path) -> None:
     """Write bare JSON if `path` ends in .json and a zip otherwise. A failure leaves any earlier file whole."""
     path = Path(path)
+    check_project_name(path)
     document = project_document(project)
     used = {floor.picture.image for floor in project.floors if floor.picture}
     images = {name: data for name, data in project.images.items() if name in used}

@@ -15,8 +15,9 @@ class Cancelled(Exception):
 
 def unknown_name(kind: str, name: str, known: list[str]) -> str:
     """A message for a name that is not among `known`, with the likeliest or all choices."""
-    if close := get_close_matches(name, known, n=1):
-        return f"unknown {kind} '{name}' (did you mean '{close[0]}'?)"
+    folded = {each.casefold(): each for each in known}
+    if close := get_close_matches(name.casefold(), folded, n=1):
+        return f"unknown {kind} '{name}' (did you mean '{folded[close[0]]}'?)"
     choices = ", ".join(known[:12]) + (", …" if len(known) > 12 else "")
     return f"unknown {kind} '{name}' ({'choose from ' + choices if known else 'there are none'})"
 

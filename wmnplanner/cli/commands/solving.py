@@ -12,7 +12,7 @@ from wmnplanner.cli.console import FAILED, NO_PLAN, progress_bar, say, show, sho
 from wmnplanner.cli.options import Json, ProjectFile, Seed, Settings, TimeLimit, check_writable, parse_settings
 from wmnplanner.cli.summaries import show_front, show_parameters, show_plan
 from wmnplanner.formats.files import blaming
-from wmnplanner.formats.project_file import SUFFIXES, load_project, save_project
+from wmnplanner.formats.project_file import SUFFIXES, check_project_name, load_project, save_project
 from wmnplanner.model import InputError, Project
 from wmnplanner.solving.interface import Result, Solver
 from wmnplanner.solving.registry import DEFAULT_SOLVER, Registry, registry
@@ -41,6 +41,7 @@ def plan(
     from wmnplanner.report.pdf import write_report
 
     check_writable(output, save, reading=file)
+    check_project_name(save)
     if output.suffix.lower() in SUFFIXES:
         raise InputError(f"{output.name}: -o names the PDF report; give the project's name to --save")
     imported = import_file(file)
@@ -78,6 +79,7 @@ def solve(
 ) -> None:
     """Run a solver on a project. Ctrl+C stops it and keeps the best plans so far."""
     check_writable(output)
+    check_project_name(output)
     project = load_project(project_file)
     # `auto` covers zones and clients. Without either, it could only refuse.
     for_auto = any(floor.zones or floor.clients for floor in project.floors)
