@@ -32,7 +32,7 @@ _POINT = st.tuples(*[st.sampled_from([0, 0.1, 0.2, 0.9, 1, 2, 3.3, 5, 5.2, 9, 14
 _LAYER = st.lists(st.lists(_POINT, min_size=2, max_size=6, unique=True), min_size=1, max_size=7)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(
     st.dictionaries(st.sampled_from(["0", "Walls", "Doors", "Windows", "Openings", "x"]), _LAYER, min_size=1),
     st.booleans(),

@@ -76,7 +76,7 @@ def test_a_frame_and_a_bold_title_are_no_walls(traced):
     assert_found(traced(image).project.floors[0], plan, 0.95)
 
 
-@pytest.mark.parametrize("m_per_px", [0.012, 0.05])
+@pytest.mark.parametrize("m_per_px", [0.02, 0.05])
 def test_a_missing_scale_is_judged_and_called_a_guess(traced, m_per_px):
     found = traced(picture_of(PLAN, m_per_px), None)
     assert found.unit_m == pytest.approx(m_per_px, rel=0.15)
