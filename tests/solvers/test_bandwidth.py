@@ -128,6 +128,12 @@ def test_a_greedy_plan_that_overshoots_is_marked():
     assert solve(solver, project, method="greedy-b", tolerance=6).status == "feasible"
 
 
+def test_when_every_model_oversupplies_the_plan_shown_still_covers():
+    result = solve(solver, make_project(models=MODELS, zones=[demand("quiet", (0, 0, 6, 6), 2, 1)]), **QUICK)
+    assert (result.status, len(best(result).devices)) == ("infeasible", 1)
+    assert "Too much bandwidth" in result.notes[-1]
+
+
 def test_a_zone_that_no_site_can_cover_is_named():
     result = solve(solver, suite(sites=markers("s", *SITES[:2])), **QUICK)
     assert result.status == "infeasible"

@@ -88,7 +88,7 @@ def test_a_pinned_router_counts_and_stays():
 
 
 def test_more_routers_than_distinct_sites():
-    with pytest.raises(InputError, match="3 routers do not fit on 2 sites"):
+    with pytest.raises(InputError, match="3 routers need as many sites, not 2"):
         solve(solver, field(sites=markers("s", (1, 1), (9, 1), (1, 1))), routers=3)
 
 

@@ -39,6 +39,9 @@ class BandwidthRun:
                 self.feedback.front(self._plans())
         if parameters.method == "nsga2":
             self._search()
+        if not self.front.feasible:
+            # Oversupply has no limit, so the least violation can be that of no devices at all, which helps nobody.
+            self.front.members = [min([*self.front.members, *self._greedy.values()], key=self._shortfall)]
         plans = self._plans()
         statistics: dict[str, float] = {
             "evaluations": self._evaluations,
@@ -54,6 +57,12 @@ class BandwidthRun:
             notes += wording.savings(self.project, self.front.members, self._greedy)
             notes += wording.effort(len(self._run_fronts), self._polished > 0, measures)
         return Result(plans=plans, notes=notes, statistics=statistics | measures)
+
+    def _shortfall(self, found: Found) -> tuple[float, float]:
+        """The coverage that the zones lack, and then the violation."""
+        service = self.problem.service
+        served = service.served(service.cells_mbps(self.problem.devices(found.options)))
+        return sum(zone.need.share - zone.coverage for zone in served if not zone.covers), found.violation
 
     def _search(self) -> None:
         parameters, feedback = self.parameters, self.feedback

@@ -102,8 +102,8 @@ class CabledRun:
         if cheapest.settled:
             claim = f"This plan is optimal: no cover {scope} costs less than {self._money(cheapest.value)}"
         else:
-            claim = f"No cover {scope} can cost less than {self._money(math.floor(bound))}, so at most {gap:.1%} of "
-            claim += f"this plan's {self._money(cheapest.value)} could be saved"
+            claim = f"No cover {scope} can cost less than {self._money(math.floor(bound))}, so at most "
+            claim += f"{toolkit.format_gap(gap)} of this plan's {self._money(cheapest.value)} could be saved"
         return Result(
             plans=[plan],
             status="optimal" if cheapest.settled else "feasible",
