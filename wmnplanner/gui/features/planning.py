@@ -1,5 +1,7 @@
 """Plan and Stop, the solver's settings, the front of plans, and the results."""
 
+from PySide6.QtCore import QTimer
+
 from wmnplanner.gui.host import Host
 from wmnplanner.gui.planning.guide import EmptyCanvas
 from wmnplanner.gui.planning.planner import Planner
@@ -12,6 +14,8 @@ from wmnplanner.gui.planning.solver_view import SolverView
 from wmnplanner.solving.interface import Result
 
 ORDER = 10
+RESULTS_DELAY_MS = 150
+"""The map and the front are drawn first: laying out the results in the same turn would be felt as a stall."""
 
 
 def install(host: Host) -> None:
@@ -32,12 +36,15 @@ def install(host: Host) -> None:
             else:
                 host.show_error("\n".join(["No plan meets the requirements.", *result.notes]))
             return
-        if planner.isVisible():
-            host.show_panel(results)
+        QTimer.singleShot(RESULTS_DELAY_MS, planner, show_results)
         if result.status == "infeasible":
             host.notify("\n".join(["No plan meets every requirement; the nearest is shown.", *result.notes]))
         elif len(result.plans) > 1:
             host.notify(f"{len(result.plans)} plans. Click a point on the front to see another.")
+
+    def show_results() -> None:
+        if planner.isVisible() and not session.running and document.project.plans:
+            host.show_panel(results)
 
     def show_start() -> None:
         host.show_panel(results if document.project.plans else planner, reveal=False)

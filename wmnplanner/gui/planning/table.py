@@ -239,8 +239,8 @@ class PlanTable(QTableView):
             header.resizeSection(column, width)
 
     def _sample(self, measure: Measure) -> str:
-        """The longest text of a solver's own figure."""
-        plans = self.rows.plans[:200] if measure.solver else []
+        """The longest text of a solver's own figure, among a few of the plans."""
+        plans = self.rows.plans[:: len(self.rows.plans) // 25 + 1] if measure.solver else []
         return max((self._shelf.text(plan, measure) for plan in plans), key=len, default="")
 
     def event(self, event: QEvent) -> bool:
