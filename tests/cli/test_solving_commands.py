@@ -117,3 +117,16 @@ def test_a_project_is_not_saved_over_a_report(run):
     code, _, err = run("solve p.json -o report.pdf")
     assert (code, Path("report.pdf").read_bytes()) == (2, b"%PDF")
     assert "report.pdf: a project's name ends in .wmn or .json" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("sovle p.json --json", "'sovle' is neither a command nor a file; did you mean 'solve'?"),
+        ("plan p.json -o bill.xlsx", "bill.xlsx: the report's name must end in .pdf"),
+    ],
+)
+def test_a_slip_of_the_hand_is_named(run, line, message):
+    code, out, err = run(line)
+    assert (code, out) == (2, "")
+    assert message in err

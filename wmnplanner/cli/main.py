@@ -6,7 +6,9 @@ import os
 import pkgutil
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from importlib.metadata import version
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -61,13 +63,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return code
 
 
+def _refuse_misspelling(words: list[str], names: list[str]) -> None:
+    """A mistyped command would otherwise be taken for a file to open, and its arguments for the window's."""
+    if words and words[0].isalpha() and not Path(words[0]).exists():
+        close = get_close_matches(words[0].lower(), names, n=1)
+        hint = f"did you mean '{close[0]}'?" if close else "`wmnplanner --help` lists the commands"
+        raise InputError(f"'{words[0]}' is neither a command nor a file; {hint}")
+
+
 def _run(words: list[str]) -> int:
     start_log(" ".join(words) or "window")
     app = build_app()
     names = {command.name for command in app.registered_commands} | {group.name for group in app.registered_groups}
-    if not words or words[0] not in (*names, *_OWN_OPTIONS):
-        words.insert(0, "window")
     try:
+        if not words or words[0] not in (*names, *_OWN_OPTIONS):
+            _refuse_misspelling(words, [name for name in names if name])
+            words.insert(0, "window")
         app(words, prog_name="wmnplanner")
     except SystemExit as ending:
         return int(ending.code or 0)

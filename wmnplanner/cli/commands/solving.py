@@ -44,6 +44,8 @@ def plan(
     check_project_name(save)
     if output.suffix.lower() in SUFFIXES:
         raise InputError(f"{output.name}: -o names the PDF report; give the project's name to --save")
+    if output.suffix.lower() != ".pdf":
+        raise InputError(f"{output.name}: the report's name must end in .pdf; `wmnplanner export` writes other formats")
     imported = import_file(file)
     with blaming(file):
         project, assumed = complete(imported.project)
