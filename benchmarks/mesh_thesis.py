@@ -213,7 +213,11 @@ def chapter_6(options: argparse.Namespace) -> None:
     table(
         "Set coverage: the share of the second's front that the first matches or beats, then the reverse",
         ["", *names],
-        ([f"{a} : {b}", *(coverage(runs(n)[a], runs(n)[b]) if b in runs(n) else "" for n in names)] for a, b in pairs),
+        (
+            [f"{a} : {b}", *(coverage(runs(n)[a], runs(n)[b]) if b in runs(n) else "" for n in names)]
+            for a, b in pairs
+            if any(b in runs(n) for n in names)
+        ),
     )
 
 

@@ -8,7 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from wmnplanner.assessment.mesh.findings import mesh_findings
-from wmnplanner.assessment.mesh.layout import Layout, gateway_model, lay_out
+from wmnplanner.assessment.mesh.layout import Layout, Place, gateway_model, lay_out
 from wmnplanner.assessment.mesh.results import (
     IDEAL_LINKS,
     LEFT_OUT,
@@ -21,7 +21,7 @@ from wmnplanner.assessment.mesh.results import (
     Path,
     SiteLoss,
 )
-from wmnplanner.model import Device, Plan, Project
+from wmnplanner.model import Device, House, Plan, Project
 from wmnplanner.network.mesh.flow import Flow
 from wmnplanner.network.mesh.graph import BPS_PER_MBPS
 from wmnplanner.network.mesh.traffic import CRUMB_BPS, route, throughput
@@ -51,7 +51,8 @@ class _Judge:
     def __init__(self, project: Project, gateways: list[Device]) -> None:
         self.project, (self.layout, places) = project, lay_out(project, gateways)
         layout, model = self.layout, gateway_model(project)
-        self.graph, self.nodes = layout.graph, [*layout.houses, *layout.places]
+        self.graph = layout.graph
+        self.nodes: list[House | Place] = [*layout.houses, *layout.places]
         self.points = [(node.x, node.y) for node in self.nodes]
         self.devices: list[list[Device]] = [[] for _ in layout.places]
         for device, place in zip(gateways, places, strict=True):

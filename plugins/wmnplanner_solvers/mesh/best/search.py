@@ -35,7 +35,7 @@ def rearrange(
     """
     flow, best, least = placement.flow, placement.counts.copy(), placement.unserved
     warmest, kept = (
-        rng.uniform(*_WARMTH) * flow.offered / max(np.count_nonzero(flow.supply), 1),
+        rng.uniform(*_WARMTH) * flow.offered / max(int(np.count_nonzero(flow.supply)), 1),
         keep.unserved if keep else 0,
     )
     for step in range(steps):
