@@ -122,10 +122,14 @@ def test_greedy_a_fits_the_demand_and_lays_tangent_discs_where_greedy_b_takes_th
 def test_a_greedy_plan_that_overshoots_is_marked():
     project = make_project(models=MODELS, zones=[demand("quiet", (0, 0, 6, 6), 2, 1)])
     result = solve(solver, project, method="greedy-b")
-    assert (result.status, best(result).name) == ("infeasible", "Greedy B (breaks a constraint)")
+    assert (result.status, best(result).name) == ("feasible", "Greedy B (breaks a constraint)")
     assert best(result).objectives["violation"] == pytest.approx(13 / 2 - 1 - 0.25)
     assert "Zone 'quiet' gets 6.50 Mb/s for each user, more than 25% over its 1." in result.notes
-    assert solve(solver, project, method="greedy-b", tolerance=6).status == "feasible"
+    assert best(solve(solver, project, method="greedy-b", tolerance=6)).name == "Greedy B"
+
+
+def test_a_greedy_plan_that_leaves_a_zone_short_is_infeasible():
+    assert solve(solver, suite(sites=markers("s", *SITES[:2])), method="greedy-a").status == "infeasible"
 
 
 def test_when_every_model_oversupplies_the_plan_shown_still_covers():

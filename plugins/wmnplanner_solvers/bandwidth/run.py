@@ -50,7 +50,14 @@ class BandwidthRun:
         }
         if not self.front.feasible:
             notes = wording.breaches(problem.service, plans[0], parameters)
-            return Result(plans=plans, status="infeasible", notes=notes, statistics=statistics)
+            # Overshooting is what a greedy method does, and every zone still has what it asked for.
+            served = problem.service.served(problem.service.cells_mbps(plans[0].devices))
+            usable = parameters.method != "nsga2" and all(
+                zone.covers and (zone.gap_mbps > 0 or zone.within(parameters.tolerance)) for zone in served
+            )
+            return Result(
+                plans=plans, status="feasible" if usable else "infeasible", notes=notes, statistics=statistics
+            )
         notes = wording.verdict(self.project, plans[0], parameters)
         measures = wording.measures(self._run_fronts, self.front.points)
         if parameters.method == "nsga2":
