@@ -77,8 +77,8 @@ def _devices(airspace: Airspace, mesh: MeshResult | None) -> tuple[DeviceResult,
     for site in mesh.sites if mesh else ():
         for index in map(row.__getitem__, site.devices):
             own_mbps = coverage.models[index].capacity_mbps
-            part = own_mbps / site.capacity_mbps if own_mbps and site.capacity_mbps else 1 / site.gateways
-            users[index], load_mbps[index] = site.houses * part, site.load_mbps * part
+            share = own_mbps / site.capacity_mbps if own_mbps and site.capacity_mbps else 1 / site.gateways
+            users[index], load_mbps[index] = site.houses * share, site.load_mbps * share
     results = []
     for index, (device, model) in enumerate(zip(coverage.plan.devices, coverage.models, strict=True)):
         radios = tuple(

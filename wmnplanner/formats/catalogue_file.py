@@ -34,7 +34,8 @@ def save_catalogue(catalogue: Catalogue, path: Path) -> None:
 
 def merged(old: Iterable[Item], new: Iterable[Item]) -> tuple[Item, ...]:
     """A new item takes the place of an old one with its id."""
-    return tuple({item.id: item for item in (*old, *new)}.values())
+    by_id: dict[str, Item] = {item.id: item for items in (old, new) for item in items}
+    return tuple(by_id.values())
 
 
 def _library_path() -> Path:

@@ -104,7 +104,7 @@ class ElidedLabel(QLabel):
         return QSize(0, super().minimumSizeHint().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        area, metrics, rest, lines = self.contentsRect(), self.fontMetrics(), self.text(), []
+        area, metrics, rest, lines = self.contentsRect(), self.fontMetrics(), self.text(), list[str]()
         while len(lines) < self._lines - 1 and metrics.horizontalAdvance(rest) > area.width():
             cut = metrics.elidedText(rest, Qt.TextElideMode.ElideRight, area.width()).rfind(" ") + 1
             lines.append(rest[:cut])

@@ -8,7 +8,7 @@ import numpy as np
 from wmnplanner.model import Backbone, Device, Plan, Project
 from wmnplanner.model.geometry import positions
 from wmnplanner.network.results import BackboneLoad, Cable
-from wmnplanner.network.routing import Place, router
+from wmnplanner.network.routing import Place, Points, Routes, router
 
 _TOO_LONG_PENALTY = 1e7
 _OVERLOAD_PENALTY = 1e5
@@ -67,7 +67,8 @@ def _route(project: Project, devices: list[Device], hubs: list[Hub]) -> tuple[li
     # A gateway's uplink can be fibre, which has no such limit.
     limit_m = np.array([project.settings.max_cable_m or math.inf if m.role != "gateway" else math.inf for m in models])
 
-    scores, found = np.empty((len(devices), len(hubs))), {}
+    scores = np.empty((len(devices), len(hubs)))
+    found: dict[int, tuple[Points, list[Routes], int]] = {}
     for floor in np.unique(floors).tolist():
         rows = np.flatnonzero(floors == floor)
         points = routing.tie(floor, positions(devices[row] for row in rows))

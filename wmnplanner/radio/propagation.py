@@ -107,7 +107,7 @@ class Environment:
 
     def _other_loss_db(self, mount: Mount, floor: int, us: np.ndarray, vs: np.ndarray, precision: type) -> np.ndarray:
         rise_m = self._rise_m(mount, floor)
-        loss_db = (us**2).astype(precision) + (vs**2 + rise_m**2).astype(precision)
+        loss_db: np.ndarray = (us**2).astype(precision) + (vs**2 + rise_m**2).astype(precision)
         np.log(np.maximum(loss_db, 1, out=loss_db), out=loss_db)
         loss_db *= 5 * self.exponent / math.log(10)
         loss_db += self.reference_loss_db + self._slab_loss_db(mount.floor, floor)

@@ -60,7 +60,8 @@ class Formulation:
                 return
 
     def _at_site(self, site: int, kinds: list[Kind]) -> list[Reached]:
-        return self._reach.at_site(int(self.sites.floor[site]), *self.sites.xy[site].tolist(), kinds)
+        x, y = self.sites.xy[site].tolist()
+        return self._reach.at_site(int(self.sites.floor[site]), x, y, kinds)
 
     def model_of(self, option: int) -> DeviceModel:
         site, variant = divmod(option, len(self.kinds))

@@ -23,7 +23,8 @@ class _Listeners:
         project = problem.project
         self._problem, self.options = problem, options.copy()
         devices = [*problem.kept]
-        devices += [problem.device(*divmod(o, len(problem.kinds)), f"#{o}") for o in options[len(devices) :].tolist()]
+        kinds = len(problem.kinds)
+        devices += [problem.device(o // kinds, o % kinds, f"#{o}") for o in options[len(devices) :].tolist()]
         self.coverage = toolkit.Coverage(project, problem.plan(options[:0], []).replace(devices=tuple(devices)))
         noise_dbm = toolkit.noise_dbm(20, project.settings.noise_figure_db)
         self.needed_dbm = [toolkit.threshold_dbm(p.zone, noise_dbm) or toolkit.USABLE_DBM for p in self.coverage.zones]

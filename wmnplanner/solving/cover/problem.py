@@ -73,7 +73,7 @@ def build_cover(
     opens[firsts[counts > 0]] = True
     run_start = np.flatnonzero(opens)
     return Cover(
-        runs=np.searchsorted(run_start, np.r_[firsts, len(words)]),
+        runs=np.searchsorted(run_start, np.append(firsts, len(words))),
         run_start=np.r_[run_start, len(words)],
         run_group=groups[run_start],
         words=words,

@@ -11,8 +11,9 @@ from numba.extending import intrinsic
 
 from wmnplanner.solving.cover.problem import Cover, Demand, group_sizes
 
-kernel = njit(nogil=True, cache=True, error_model="numpy", _nrt=False)
-inner = njit(nogil=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+kernel: Any = njit(**_OPTIONS | {"cache": True})
+inner: Any = njit(**_OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True})
 
 PLANES = 10
 # The entries of `State.totals`.
@@ -20,9 +21,11 @@ SHORTFALL, COST, FIRST_USE, SECOND_USE = range(4)
 ZERO, ONE = np.uint64(0), np.uint64(1)
 
 
-@intrinsic
-def popcount(context: Any, word: Any) -> Any:
+def _type_popcount(context: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda context, builder, signature, values: builder.ctpop(values[0])
+
+
+popcount: Any = intrinsic(_type_popcount)
 
 
 class State(NamedTuple):
@@ -169,10 +172,10 @@ def overload(demand: Demand, state: State, option: int) -> float:
                 state.lost[slot, 0] += demand.amounts[point, 0]
                 state.lost[slot, 1] += demand.amounts[point, 1]
         total = max(first - demand.capacity[option, 0], 0.0) + max(second - demand.capacity[option, 1], 0.0)
-    for slot in range(len(state.load)):
+    for each in range(len(state.load)):
         for kind in range(2):
-            total += max(state.load[slot, kind] - state.lost[slot, kind] - state.capacity[slot, kind], 0.0)
-            state.lost[slot, kind] = 0.0
+            total += max(state.load[each, kind] - state.lost[each, kind] - state.capacity[each, kind], 0.0)
+            state.lost[each, kind] = 0.0
     return total if total > 1e-6 else 0.0
 
 
