@@ -18,6 +18,7 @@ from wmnplanner.gui.planning.shelf import COST, COVERAGE, Shelf
 from wmnplanner.gui.planning.solver_view import SolverView
 from wmnplanner.model import InputError, Wall
 from wmnplanner.model.units import format_money
+from wmnplanner.solving.interface import Result
 
 LEFT = Qt.MouseButton.LeftButton
 COLD_MS = 120_000
@@ -336,3 +337,11 @@ def test_the_map_has_the_room_until_there_are_plans(ui, script, qtbot):
     tabs = window.drawer.tabBar()
     qtbot.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(0).center())
     qtbot.waitUntil(lambda: window.drawer.height() > 200)
+
+
+def test_a_flat_objective_gives_way_to_one_that_varies(ui, script):
+    plans = [row_of(n).replace(objectives={"price": n, "score": 1, "noise": -n}) for n in (1, 2)]
+    ui.press()
+    script.steps.put(lambda _: Result(plans=plans))
+    ui.idle()
+    assert [measure.label for measure in ui.plans.front.plot.axes[:2]] == ["Price", "Noise"]

@@ -166,7 +166,9 @@ class FrontView(QWidget):
         self.x_choice, self.y_choice, self.colour_choice = Choice({}), Choice({}), Choice({})
         self._scale = QLabel(alignment=Qt.AlignmentFlag.AlignRight, textFormat=Qt.TextFormat.RichText)
         self._scale.setContentsMargins(0, 0, 12, 2)
-        head = QHBoxLayout()
+        self._chosen_by_user = False
+        self.y_choice.activated.connect(self._remember_choice)
+        head = self._head = QHBoxLayout()
         head.setContentsMargins(8, 5, 8, 0)
         head.setSpacing(4)
         for sign, name, choice in (
@@ -178,7 +180,7 @@ class FrontView(QWidget):
             choice.setToolTip(name)
             choice.edited.connect(self._redraw)
             head.addWidget(label(sign, "muted"))
-            head.addWidget(choice, 5 if choice is self.y_choice else 4 if choice is self.x_choice else 3)
+            head.addWidget(choice)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -195,7 +197,7 @@ class FrontView(QWidget):
     def _restock(self) -> None:
         own, shares = self._shelf.objectives, self._shelf.shares
         if (own, shares) != self._offered:
-            self._offered = own, shares
+            self._offered, self._chosen_by_user = (own, shares), False
             names = {measure: self._shelf.title(measure) for measure in (*own, DEVICES, COST, *shares)}
             x, y = own[:2] if len(own) > 1 else (COST, shares[0])
             if len(own) == 1:
@@ -206,9 +208,20 @@ class FrontView(QWidget):
                 choice.offer({None: "Plain", **names} if choice is self.colour_choice else dict(names))
                 choice.put(chosen)
                 choice.blockSignals(False)
+        front = [plan for plan in self._shelf.plans if self._shelf.on_front(plan)]
+        if len(own) > 2 and not self._chosen_by_user:
+            # When every plan scores alike on the second objective, the front would be a flat line.
+            others = [each for each in own[1:] if each != self.x_choice.get()]
+            varied = (each for each in others if len({plan.objectives.get(each.objective.key) for plan in front}) > 1)
+            self.y_choice.put(next(varied, own[1]))
         self._redraw()
 
+    def _remember_choice(self) -> None:
+        self._chosen_by_user = True
+
     def _redraw(self) -> None:
+        for choice in (self.x_choice, self.y_choice, self.colour_choice):
+            self._head.setStretchFactor(choice, min(len(choice.currentText()), 20) + 5)
         measure = self.colour_choice.get()
         self.plot.show_axes(self.x_choice.get(), self.y_choice.get(), measure)
         self._scale.setVisible(self.plot.colour_range is not None)

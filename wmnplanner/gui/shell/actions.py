@@ -93,7 +93,7 @@ def _add_panels(window: "MainWindow") -> None:
         areas[(here + 1) % len(areas)].setFocus()
 
     add("right", "&Side Panel", "F9")
-    add("bottom", "&Bottom Panel", "Ctrl+F9")
+    add("bottom", "Botto&m Panel", "Ctrl+F9")
     window.add_action("view", "Focus &Next Area", focus_next, shortcut="F6")
     window.add_action("view", "&Reset Layout", window.reset_layout)
     window.add_separator("view")
