@@ -169,6 +169,7 @@ def test_houses_out_of_reach_are_listed_and_make_it_infeasible_only_if_required(
         (mesh_project([(1, 0, {"demand_mbps": 0})], [(0, 0)]), {}, "no demand"),
         (mesh_project([(1, 0, {"demand_mbps": 1e15})], [(0, 0)]), {}, "Mb/s of demand is past the limit"),
         (mesh_project(CHAIN, [(0, 0)]).replace(models=()), {}, "no gateway"),
+        (mesh_project(CHAIN, [(0, 0)], gateway_mbps=1e-5), {}, "300,000 gateways is past the limit"),
         (None, {"model": "ap"}, "not a gateway"),
         (None, {"goal": "throughput"}, "set gateways"),
         (None, {"goal": "fewest", "method": "nsga2"}, "set goal=front"),

@@ -1,17 +1,19 @@
 """A project as numbers: what each site can take and costs. A solution is a count of new gateways for each place."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
 import numpy as np
 
-from wmnplanner.plugin import Device, DeviceModel, InputError, Plan, Project
+from wmnplanner.plugin import Device, DeviceModel, InputError, Plan, Project, assess
 from wmnplanner.solving import mesh, toolkit
 from wmnplanner.solving.mesh import BPS_PER_MBPS, Flow, Place, counted
 from wmnplanner_solvers.mesh.parameters import MeshParameters
 
+MOST_GATEWAYS = 100_000
 _HOUSE_SITES_PER_RANGE = 3
 _MOST_HOP_PAIRS = 1_000_000
 
@@ -42,6 +44,14 @@ class Problem:
         self.unit = int(self.graph.bps(self.model.capacity_mbps or math.inf).clip(1))
         """What one new gateway takes."""
         self._kept, self._names, self._devices = kept, {device.id for device in kept}, dict[tuple[int, int], Device]()
+        self._numbers: dict[tuple[str, str], Iterator[int]] = {}
+        existing = sum(place.site.existing_gateways for place in self.places if place.site)
+        needed = 0 if parameters.gateways and parameters.goal == "throughput" else self.servable // self.unit
+        if max(existing, needed) > MOST_GATEWAYS:
+            raise InputError(
+                f"{max(existing, needed):,} gateways is past the limit of {MOST_GATEWAYS:,}; check the houses' "
+                "demand, the gateway's capacity and the sites' existing gateways"
+            )
         self._add_existing(at)
         self.base = np.zeros(self.sites, np.int64)
         """What the gateways that exist or are pinned take."""
@@ -78,12 +88,11 @@ class Problem:
         self.opening[at] = 0.0
         self.fixed_cost = 0.0
         if not all(device.existing for device in self._kept):
-            from wmnplanner.plugin import assess
-
             self.fixed_cost = assess(project, Plan(devices=tuple(self._kept))).costs.total
 
     def _device(self, place: Place, letter: str, model: DeviceModel) -> Device:
-        name = next(name for number in count(1) if (name := f"{place.id}-{letter}{number}") not in self._names)
+        numbers = self._numbers.setdefault((place.id, letter), count(1))
+        name = next(name for number in numbers if (name := f"{place.id}-{letter}{number}") not in self._names)
         self._names.add(name)
         site = place.site.id if place.site else None
         return Device(id=name, model=model.id, floor=place.floor, x=place.x, y=place.y, site=site)

@@ -1,5 +1,6 @@
 """Runs `best` for each goal: plans first, then proofs for as long as the budget lasts."""
 
+import math
 import random
 from collections.abc import Iterable, Iterator
 from itertools import count, islice
@@ -153,6 +154,8 @@ class _Runner:
             for done, number in enumerate(numbers):
                 if feedback.cancelled or (feedback.should_stop and stage == "Improving"):
                     break
+                if feedback.should_stop and number != last:
+                    continue
                 feedback.progress(done / len(numbers), f"{stage} {counted(number, 'gateway')}")
                 if stage == "Placing":
                     most.start(number)
@@ -175,13 +178,18 @@ class _Runner:
                 self._join(number, most, fair)
                 self._polish(number, most, fair)
 
+        feedback.raise_if_cancelled()
         found = plans()
         best = len(found) - 1
         if special:
             found, best = [*found, *special[0].plans], len(found)
-        numbers = [number for number in numbers if number in most.best]
+        complete, numbers = len(most.best) >= len(numbers), [number for number in numbers if number in most.best]
         runs = [fewest, *special] if chosen else special
-        proven = all(most.proven(n) and fair.proven(n) for n in numbers) and all(r.status == "optimal" for r in runs)
+        proven = (
+            complete
+            and all(most.proven(n) and fair.proven(n) for n in numbers)
+            and all(r.status == "optimal" for r in runs)
+        )
         return Result(
             plans=found,
             recommended=best,
@@ -192,7 +200,11 @@ class _Runner:
             else "feasible",
             lower_bound=runs[-1].lower_bound if runs else None,
             gap=runs[-1].gap if runs else most.bound(last) / max(most.best[last].served, 1) - 1,
-            notes=[*(note for run in (fewest, *special) for note in run.notes), _front_note(numbers, most, fair)],
+            notes=[
+                *(note for run in (fewest, *special) for note in run.notes),
+                _front_note(numbers, most, fair),
+                *["Time ran out before every number of gateways had been tried."] * (not complete),
+            ],
             statistics={
                 "evaluations": fewest.statistics["evaluations"]
                 + most.placement.evaluations
@@ -246,7 +258,7 @@ def _front_note(numbers: list[int], most: Throughput, fair: Fairness) -> str:
     parts = [
         f"Of {counted(len(numbers), 'number')} of gateways, the throughput is proven for {len(numbers) - len(short)}"
     ]
-    parts += [f" (the rest could be up to {max(short):.1%} higher)"] if short else []
+    parts += [f" (the rest could be up to {toolkit.format_gap(max(short))} higher)"] if short else []
     parts += [f" and the least share for {len(numbers) - len(unfair)}"]
-    parts += [f" (the rest could be up to {100 * max(unfair):.1f} points higher)"] if unfair else []
+    parts += [f" (the rest could be up to {math.ceil(1000 * max(unfair)) / 10:g} points higher)"] if unfair else []
     return "".join(parts) + "."
