@@ -60,6 +60,8 @@ PAGES: dict[str, list[Row | str]] = {
         Row("mesh.range_m", "Longest link"),
         Row("mesh.link_mbps", "Link rate"),
         Row("mesh.max_hops", "Most hops to a gateway", blank="no limit"),
+        Row("mesh.survive_site_loss", "Survive the loss of any one site"),
+        Row("mesh.require_every_house", "Houses out of reach fail the plan"),
         Row("mesh.eirp_dbm", "Power of a node (EIRP)", when=_BUDGET),
         Row("mesh.receive_gain_dbi", "Receiving antenna's gain", when=_BUDGET),
         Row("mesh.exponent", "Path-loss exponent", when=_BUDGET),
