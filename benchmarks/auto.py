@@ -14,7 +14,6 @@ import multiprocessing
 import statistics
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -89,8 +88,8 @@ def measure(project: Project, seed: int, limit_s: float | None, with_highs: bool
 
 def alone(project: Project, seed: int, limit_s: float | None, with_highs: bool) -> Measured:
     """In a process of its own, so that no run has another's memory or a HiGHS that has not yet stopped."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure, project, seed, limit_s, with_highs).result()
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(measure, (project, seed, limit_s, with_highs))
 
 
 def compare(drawings: list[Path]) -> bool:

@@ -3,6 +3,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
+import ezdxf
 import pytest
 
 from tests.projects import box, make_project, markers, outline, wall, zone
@@ -44,6 +45,15 @@ def test_plan_writes_a_report_and_a_project(run, tmp_path):
     assert (code, "report.pdf" in out) == (0, True)
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     assert len(load_project("planned.wmn").plan().devices) == 2
+
+
+def test_plan_takes_the_unit_of_a_drawing(run):
+    drawing = ezdxf.new()
+    drawing.modelspace().add_lwpolyline(box(0, 0, 30, 20), close=True, dxfattribs={"layer": "Walls"})
+    drawing.saveas("room.dxf")
+    assert run("plan room.dxf -o room.pdf --save room.wmn --units ft --set iterations=1")[0] == 0
+    corners = [point for each in load_project("room.wmn").floors[0].walls for point in each.points]
+    assert max(corners)[0] == pytest.approx(9.144, abs=0.01)
 
 
 def test_no_plan_is_exit_3_with_the_requirement_and_the_nearest_plan(run):

@@ -13,6 +13,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, help="The same seed and budget give the same result.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Seconds. Left out: the solver's own budget.")]
 Settings = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="May be given many times.")]
+Units = Annotated[
+    str | None, typer.Option(metavar="U", help="The drawing's unit: mm, cm, m, in or ft. Left out: found.")
+]
+Scale = Annotated[
+    float | None, typer.Option(metavar="M_PER_PIXEL", help="Metres for each pixel, PDF point or drawing unit.")
+]
 
 
 def parse_settings(words: list[str] | None) -> dict[str, str]:

@@ -127,7 +127,7 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
 
     match = from_bytes(data, cp_isolation=[*ranked, "cp1253", "cp1255", "cp1256", "cp1257"]).best()
     if match is None:
-        raise InputError("this is not a text file, or its encoding is unknown; save it as UTF-8")
+        raise InputError("the file is damaged or not of the kind that its name says; if it is text, save it as UTF-8")
     return str(match), match.encoding
 
 

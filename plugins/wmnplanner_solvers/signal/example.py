@@ -2,24 +2,9 @@
 
 import numpy as np
 
-from wmnplanner.plugin import (
-    Area,
-    Client,
-    DeviceModel,
-    Example,
-    Floor,
-    Material,
-    Parameters,
-    Project,
-    Settings,
-    Wall,
-    Zone,
-    setting,
-)
-from wmnplanner.solving.outlines import box, closed
-from wmnplanner_solvers.signal.parameters import PAPER_DBM, PAPER_LAW, PAPER_WALL_DB
+from wmnplanner.plugin import Example, Parameters, Project, setting
+from wmnplanner.solving.field_project import field_project
 
-_CELLS_A_SIDE = 50
 _TRIES = 50
 _ALLEY_M = 2.0
 
@@ -48,28 +33,8 @@ def _build(parameters: FieldParameters, seed: int) -> Project:
     spots = rng.uniform(0, side_m, (_TRIES * parameters.clients, 1, 2)).round(2)
     between: np.ndarray = (spots >= obstacles[:, :2]) & (spots <= obstacles[:, 2:])
     inside = np.any(np.all(between, axis=2), axis=1)
-    rings = [box(*corners) for corners in obstacles.tolist()]
-    floor = Floor(
-        id="Field",
-        walls=tuple(Wall(points=tuple(closed(ring)), material="obstacle") for ring in rings),
-        areas=tuple(
-            Area(id=f"Obstacle {number}", kind="no-mounting", polygon=tuple(ring))
-            for number, ring in enumerate(rings, 1)
-        ),
-        zones=(Zone(id="Field", polygon=tuple(box(0, 0, side_m, side_m)), min_signal_dbm=-80),),
-        clients=tuple(
-            Client(id=f"C{number}", x=x, y=y)
-            for number, (x, y) in enumerate(spots[~inside, 0][: parameters.clients].tolist(), 1)
-        ),
-    )
-    return Project(
-        name="Obstacle field",
-        settings=Settings(band="2.4", cell_m=side_m / _CELLS_A_SIDE, propagation=PAPER_LAW),
-        materials=(Material(id="obstacle", loss_db={"2.4": PAPER_WALL_DB}, range_factor=0.5, colour="#4f5866"),),
-        models=(DeviceModel(id="Router", cost=100, eirp_dbm=PAPER_DBM, height_m=1),),
-        floors=(floor,),
-        solver="signal",
-    )
+    clients = spots[~inside, 0][: parameters.clients].tolist()
+    return field_project("Obstacle field", (side_m, side_m), obstacles.tolist(), clients, solid=True)
 
 
 OBSTACLE_FIELD = Example(

@@ -7,8 +7,9 @@ import numpy as np
 
 from wmnplanner.plugin import Device, DeviceModel, Grid, InputError, Project
 from wmnplanner.solving import toolkit
+from wmnplanner.solving.field_project import PAPER_DBM, PAPER_LAW, PAPER_WALL_DB
 from wmnplanner_solvers.signal.kernel import receive
-from wmnplanner_solvers.signal.parameters import PAPER_DBM, PAPER_LAW, PAPER_WALL_DB, SignalParameters
+from wmnplanner_solvers.signal.parameters import SignalParameters
 
 
 def as_modelled(project: Project, parameters: SignalParameters) -> Project:

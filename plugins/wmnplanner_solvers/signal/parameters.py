@@ -2,11 +2,8 @@
 
 from typing import Literal
 
-from wmnplanner.plugin import Parameters, Propagation, setting
+from wmnplanner.plugin import Parameters, setting
 from wmnplanner.solving.choices import SiteChoice, model_setting, sites_setting
-
-PAPER_DBM, PAPER_WALL_DB = 20.0, 15.0
-PAPER_LAW = Propagation(reference_loss_db=40, exponent=3)
 
 
 class SignalParameters(Parameters):

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wmnplanner.cli.console import progress_bar, say, show, show_table
-from wmnplanner.cli.options import check_writable
+from wmnplanner.cli.options import Scale, Units, check_writable
 from wmnplanner.model import InputError
 
 
@@ -19,12 +19,8 @@ def import_command(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="PROJECT", help="The .wmn or .json file to write.")
     ] = None,
-    units: Annotated[
-        str | None, typer.Option(metavar="U", help="The drawing's unit: mm, cm, m, in or ft. Left out: found.")
-    ] = None,
-    scale: Annotated[
-        float | None, typer.Option(metavar="M_PER_PIXEL", help="Metres for each pixel, PDF point or drawing unit.")
-    ] = None,
+    units: Units = None,
+    scale: Scale = None,
     trace_walls: Annotated[bool, typer.Option("--trace-walls", help="Find the walls in a picture.")] = False,
     page: Annotated[int, typer.Option(metavar="N", help="The page of a PDF or TIFF, or the table of a workbook.")] = 1,
     layer: Annotated[

@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +10,17 @@ import typer
 
 from wmnplanner.assessment import assess
 from wmnplanner.cli.console import FAILED, NO_PLAN, progress_bar, say, show, show_json, show_table
-from wmnplanner.cli.options import Json, ProjectFile, Seed, Settings, TimeLimit, check_writable, parse_settings
+from wmnplanner.cli.options import (
+    Json,
+    ProjectFile,
+    Scale,
+    Seed,
+    Settings,
+    TimeLimit,
+    Units,
+    check_writable,
+    parse_settings,
+)
 from wmnplanner.cli.summaries import show_front, show_parameters, show_plan
 from wmnplanner.formats.files import blaming
 from wmnplanner.formats.project_file import SUFFIXES, check_project_name, load_project, save_project
@@ -34,10 +45,12 @@ def plan(
     solver: Annotated[str | None, typer.Option(metavar="ID", help="Left out: the one that suits the file.")] = None,
     settings: Settings = None,
     seed: Seed = 0,
+    units: Units = None,
+    scale: Scale = None,
 ) -> None:
     """Import, solve and report in one go."""
     from wmnplanner.formats.assumptions import complete
-    from wmnplanner.formats.importing import import_file
+    from wmnplanner.formats.importing import Source, import_file
     from wmnplanner.report.pdf import write_report
 
     check_writable(output, save, reading=file)
@@ -46,7 +59,7 @@ def plan(
         raise InputError(f"{output.name}: -o names the PDF report; give the project's name to --save")
     if output.suffix.lower() != ".pdf":
         raise InputError(f"{output.name}: the report's name must end in .pdf; `wmnplanner export` writes other formats")
-    imported = import_file(file)
+    imported = import_file(file, replace(Source(file).usual_options, units=units, scale=scale))
     with blaming(file):
         project, assumed = complete(imported.project)
     for note in (*imported.notes, *assumed):
