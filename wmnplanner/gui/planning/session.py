@@ -14,6 +14,7 @@ from wmnplanner.solving.interface import Parameters, Result, Solver
 from wmnplanner.solving.runs import Run, SolverError
 
 POLL_MS = 200
+_FOLLOW_MS = 30
 MOST_CURVE_POINTS = 2000
 
 
@@ -127,11 +128,18 @@ class Session(QObject):
         front = self._mailbox.front
         if front is not None and front is not self.live:
             self.live = front
-            # Once the user edits, the canvas is theirs.
-            self._following &= _same_inputs(self._document.project, self._run.project)
-            if self._following and self._document.plan.devices != front.plans[front.recommended].devices:
-                self._document.show_plan(front.plans[front.recommended])
             self.front_changed.emit()
+            # The list and the map are drawn in turns of their own, so that input is answered between them.
+            QTimer.singleShot(_FOLLOW_MS, self, self._follow)
+
+    def _follow(self) -> None:
+        if self._run is None or self.live is None:
+            return
+        # Once the user edits, the canvas is theirs.
+        self._following &= _same_inputs(self._document.project, self._run.project)
+        best = self.live.plans[self.live.recommended]
+        if self._following and self._document.plan.devices != best.devices:
+            self._document.show_plan(best)
 
     def _collect_points(self) -> None:
         points = self._mailbox.points
