@@ -108,6 +108,8 @@ def compare(drawings: list[Path]) -> bool:
     saving = statistics.mean(1 - run.cost / run.greedy_cost for run in runs)
     above = sum(run.cost > run.highs_cost + 0.01 for run in runs)
     first_s, cores = max(run.first_front_s for run in runs), statistics.median(run.cores for run in runs)
+    offices = statistics.mean(1 - run.cost / run.greedy_cost for run in runs[: len(SEEDS)])
+    print(f"Mean saving on the offices {offices:.1%}")
     print(f"Mean saving on greedy {saving:.1%} (target {LEAST_SAVING:.0%}); above HiGHS in {above} cases (target 0)")
     print(f"Slowest first front {first_s:.1f} s (target {FIRST_FRONT_S:g}); {cores:.2f} cores (target {LEAST_CORES})")
     return saving >= LEAST_SAVING and not above and first_s <= FIRST_FRONT_S and cores >= LEAST_CORES

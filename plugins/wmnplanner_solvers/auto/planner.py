@@ -19,8 +19,8 @@ from wmnplanner_solvers.auto.proof import Proof
 
 LANES = 2
 """Episodes run side by side. It is fixed, so that a seed gives the same plan on any machine."""
-_ROUNDS = 48
-"""Without a limit, this many rounds for each neighbourhood of the building."""
+_ROUNDS, _GROWTH = 48, 0.8
+"""Without a limit, this many rounds for one neighbourhood. Of many each gets fewer, as late rounds save little."""
 _SURVEY_SHARE = 0.5
 _LEAST_SEARCH_S = 0.7
 """Searched even when time is up, as it can be on the first run, while the kernels compile."""
@@ -122,7 +122,7 @@ class Planner:
     def _improve(self, proof: Proof, bounding: Future[None]) -> None:
         feedback, neighbourhoods = self.feedback, max(len(self.best.options) / REGION, 1)
         timed = self.parameters.iterations is None and feedback.time_limit_s is not None
-        rounds = math.inf if timed else self.parameters.iterations or round(_ROUNDS * neighbourhoods)
+        rounds = math.inf if timed else self.parameters.iterations or round(_ROUNDS * neighbourhoods**_GROWTH)
         self._search_from_s = feedback.elapsed_s
         while self._rounds < rounds and not self._time_is_up() and not proof.proves(self.best):
             self._rounds += 1

@@ -73,7 +73,7 @@ def test_front_grows_live_and_becomes_one_undo_step(ui, script, qtbot):
     qtbot.waitUntil(lambda: len(ui.plans.front.plot.points) == 1)
     script.publish(1, 2)
     qtbot.waitUntil(lambda: len(ui.plans.front.plot.points) == 2)
-    assert len(ui.document.plan.devices) == 2
+    qtbot.waitUntil(lambda: len(ui.document.plan.devices) == 2)
     assert ui.document.committed is before
     script.finish(1, 2, 3)
     ui.idle()
