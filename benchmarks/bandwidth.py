@@ -28,7 +28,7 @@ def compare(project: Project, seeds: range) -> list[float]:
     for method in ("greedy-a", "greedy-b"):
         result = run(project, method=method)[0]
         figures = result.plans[0].objectives
-        print(f"{f'{method} ({result.status})':34}{figures['cost']:7.0f}{figures['gap_mbps']:8.3f}")
+        print(f"{result.plans[0].name:34}{figures['cost']:7.0f}{figures['gap_mbps']:8.3f}")
     runs = {polish: [run(project, seed, polish=polish) for seed in seeds] for polish in ("off", "on")}
     for polish, name in (("off", "NSGA-II"), ("on", "With polish")):
         found = [result for result, _ in runs[polish] if result.status == "feasible"]

@@ -104,7 +104,7 @@ def _floor(name: str, length_m: float, corridors: int, rng: random.Random) -> Fl
         walls=tuple(walls),
         zones=(
             zone("Offices", _box(hall, 0, length_m, depth_m), 14, 2),
-            zone("Open office", _box(0, depth_m / 2, hall, depth_m), 7, 3),
+            zone("Open office", _box(0, depth_m / 2, hall, depth_m), 7, 2),
             zone("Canteen", _box(0, 0, hall, depth_m / 2), 4, 1),
         ),
         areas=(
